@@ -1,0 +1,1 @@
+"""The deterministic exchange: `(state, command) -> events`. Internal; see docs/architecture.md."""

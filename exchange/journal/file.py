@@ -1,0 +1,164 @@
+"""The journal file: a signature and version, then checksummed MessagePack frames."""
+
+import os
+import struct
+from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO, TypeVar
+from zlib import crc32
+
+from msgspec import DecodeError, msgpack
+
+from exchange.journal.records import Batch, Header
+
+FILE_NAME = "journal"
+FORMAT_VERSION = 1
+
+_SIGNATURE = b"EDGXSIMJ"
+_PREAMBLE = struct.Struct("<8sI")
+# Length and payload checksum, then a checksum of those two. Without the second, a damaged length
+# in mid-file would pass for a torn last frame, and everything after it would be dropped.
+_SIZES = struct.Struct("<II")
+_FRAME_HEADER = struct.Struct("<III")
+
+_Payload = TypeVar("_Payload")
+
+
+class JournalError(Exception):
+    """The journal cannot be read or written. The message names the file and the cause."""
+
+
+class JournalReader:
+    """Reads a journal, even one that is still being written."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        with self._open() as file:
+            self._check_preamble(file.read(_PREAMBLE.size))
+            payload = self._read_frame(file)
+            if payload is None:
+                raise self._damaged(_PREAMBLE.size, "the settings are cut short")
+            self.header = self._decode(payload, Header, _PREAMBLE.size)
+            self.first_offset = file.tell()
+        self.end_offset = self.first_offset  # just past the frame most recently read
+
+    def read(
+        self, kind: type[_Payload], offset: int | None = None
+    ) -> Iterator[tuple[int, _Payload]]:
+        """Each whole frame from `offset` on, as a Batch or a part of one, with its offset."""
+        offset = offset or self.first_offset
+        with self._open() as file:
+            file.seek(offset)
+            while (payload := self._read_frame(file)) is not None:
+                end = self.end_offset = offset + _FRAME_HEADER.size + len(payload)
+                yield offset, self._decode(payload, kind, offset)
+                offset = end
+
+    def _open(self) -> BinaryIO:
+        try:
+            return self.path.open("rb")
+        except OSError as error:
+            raise JournalError(f"cannot read {self.path}: {error.strerror}") from error
+
+    def _check_preamble(self, preamble: bytes) -> None:
+        if len(preamble) < _PREAMBLE.size or not preamble.startswith(_SIGNATURE):
+            raise JournalError(f"{self.path} is not an edgx-sim journal")
+        version = _PREAMBLE.unpack(preamble)[1]
+        if version != FORMAT_VERSION:
+            raise JournalError(
+                f"{self.path} has format {version} and this release reads format "
+                f"{FORMAT_VERSION}: upgrade edgx-sim"
+            )
+
+    def _read_frame(self, file: BinaryIO) -> bytes | None:
+        """None at the end of the file, or where the last frame was not written whole."""
+        offset = file.tell()
+        head = file.read(_FRAME_HEADER.size)
+        if len(head) < _FRAME_HEADER.size:
+            return None
+        length, payload_sum, head_sum = _FRAME_HEADER.unpack(head)
+        if crc32(head[: _SIZES.size]) != head_sum:
+            if not any(head) and _only_zeros_follow(file):
+                return None
+            raise self._damaged(offset, "a frame header fails its checksum")
+        payload = file.read(length)
+        if len(payload) < length:
+            return None
+        if crc32(payload) != payload_sum:
+            raise self._damaged(offset, "a frame fails its checksum")
+        return payload
+
+    def _decode(self, payload: bytes, kind: type[_Payload], offset: int) -> _Payload:
+        try:
+            return msgpack.decode(payload, type=kind)
+        except DecodeError as error:
+            raise JournalError(
+                f"{self.path} has a record at byte {offset} that this release cannot read "
+                f"({error}): upgrade edgx-sim"
+            ) from error
+
+    def _damaged(self, offset: int, what: str) -> JournalError:
+        return JournalError(
+            f"{self.path} is damaged at byte {offset}: {what}. Nothing was changed; restore "
+            "the file from a copy, or start a new run in another folder"
+        )
+
+
+def _only_zeros_follow(file: BinaryIO) -> bool:
+    """A lost machine can leave a file longer than the data that reached it."""
+    return not any(block.strip(b"\0") for block in iter(lambda: file.read(1 << 20), b""))
+
+
+def create_journal(path: Path, header: Header) -> None:
+    """The file appears whole or not at all."""
+    draft = path.with_suffix(".new")
+    try:
+        with draft.open("wb") as file:
+            file.write(_PREAMBLE.pack(_SIGNATURE, FORMAT_VERSION))
+            file.write(_framed(msgpack.Encoder(), header))
+            file.flush()
+            if header.settings.journal.fsync:
+                os.fsync(file.fileno())
+        draft.replace(path)
+    except OSError as error:
+        raise JournalError(f"cannot write {path}: {error.strerror}") from error
+
+
+class JournalWriter:
+    """Appends after the last whole frame, dropping a torn one."""
+
+    def __init__(self, path: Path, end_offset: int, fsync: bool) -> None:
+        self.path = path
+        self.end_offset = end_offset
+        self._fsync = fsync
+        self._encoder = msgpack.Encoder()
+        try:
+            self.dropped_bytes = path.stat().st_size - end_offset
+            self._file = path.open("ab", buffering=0)
+            self._file.truncate(end_offset)
+        except OSError as error:
+            raise JournalError(f"cannot write {path}: {error.strerror}") from error
+
+    def append(self, batch: Batch) -> int:
+        """Hands the batch to the operating system, and returns its offset."""
+        frame = _framed(self._encoder, batch)
+        try:
+            written = self._file.write(frame)
+            while written < len(frame):
+                written += self._file.write(frame[written:])
+            if self._fsync:
+                os.fsync(self._file.fileno())
+        except OSError as error:
+            raise JournalError(f"cannot write {self.path}: {error.strerror}") from error
+        offset = self.end_offset
+        self.end_offset += len(frame)
+        return offset
+
+    def close(self) -> None:
+        self._file.close()
+
+
+def _framed(encoder: msgpack.Encoder, record: Header | Batch) -> bytes:
+    payload = encoder.encode(record)
+    sizes = _SIZES.pack(len(payload), crc32(payload))
+    return b"".join((sizes, crc32(sizes).to_bytes(4, "little"), payload))

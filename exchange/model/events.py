@@ -1,0 +1,146 @@
+"""Everything that the exchange tells. An event holds all that a report needs, so no gateway
+keeps a copy of the orders."""
+
+from typing import Literal
+
+from exchange.model.commands import Command
+from exchange.model.orders import Capacity, Order, Record, Side
+from exchange.model.reasons import Reason
+
+Liquidity = Literal["added", "removed", "routed", "auction"]
+OrderStatus = Literal["open", "filled", "cancelled", "rejected"]
+QuoteOutcome = Literal["new", "moved", "reduced", "unchanged", "removed", "rejected"]
+
+
+class _Event(Record, tag=True):
+    pass
+
+
+class OrderEvent(_Event):
+    """News for the owner of one order or quote, with its state afterwards."""
+
+    order: Order
+    order_id: int
+    leaves: int  # 0: the order is finished
+    filled: int
+    notional: int  # price times quantity, summed over its fills
+
+
+class Accepted(OrderEvent):
+    working_price: int | None = None  # where it came to rest, if it did
+    liquidity: Liquidity = "added"  # what it did first
+
+
+class Rejected(OrderEvent):
+    reason: Reason
+
+
+class Filled(OrderEvent):
+    exec_id: int
+    qty: int
+    price: int
+    liquidity: Liquidity
+    contra_firm: str  # the away venue, if routed
+    contra_capacity: Capacity | None
+    rule: str
+
+
+class Cancelled(OrderEvent):
+    reason: Reason
+    request_id: str = ""  # the ClOrdID of the request; empty if nobody asked
+
+
+class Replaced(OrderEvent):
+    """`order` has the new terms. With no leaves, the replace has finished the order."""
+
+    previous_id: str
+    kept_priority: bool
+    working_price: int | None = None
+
+
+class Restated(OrderEvent):
+    """The exchange changed the order without being asked."""
+
+    cause: Literal["repriced", "refilled"]
+    rule: str
+    working_price: int | None = None
+    feed_id: int | None = None  # a refill's new ID on the feed
+
+
+class CancelRejected(_Event):
+    """A cancel or a replace was refused."""
+
+    session: str
+    cl_ord_id: str
+    orig_cl_ord_id: str
+    is_replace: bool
+    reason: Reason
+    order: Order | None = None  # None: no such live order
+    order_id: int | None = None
+    filled: int = 0
+
+
+class QuoteResult(Record):
+    outcome: QuoteOutcome
+    order_id: int = 0
+    takes: bool = False  # it traded on arrival
+    reason: Reason | None = None
+
+
+class QuotesUpdated(_Event):
+    """Answers UpdateQuotes: a result for each quote, or one reason for refusing them all."""
+
+    session: str
+    update_id: str
+    results: list[QuoteResult]
+    reason: Reason | None = None
+
+
+class Shown(_Event):
+    """Market data: an order now displays this. Executions against it come as Traded instead."""
+
+    symbol: str
+    feed_id: int
+    side: Side
+    price: int
+    qty: int  # 0: it has left the book
+    is_customer: bool = False
+    kept_priority: bool = False
+
+
+class Traded(_Event):
+    """Market data: one pair of orders met. Each owner also gets a Filled."""
+
+    symbol: str
+    exec_id: int  # the resting order's; the other side has the next
+    qty: int
+    price: int
+    buy_firm: str
+    sell_firm: str
+    rule: str
+    resting_side: Side
+    feed_id: int | None = None  # the displayed order that traded; None for hidden size
+
+
+Event = (
+    Accepted
+    | Rejected
+    | Filled
+    | Cancelled
+    | Replaced
+    | Restated
+    | CancelRejected
+    | QuotesUpdated
+    | Shown
+    | Traded
+)
+
+
+class Step(Record, array_like=True):
+    """One command as the sequencer stamped it, and what it caused."""
+
+    seq: int
+    time_ns: int
+    first_event: int  # the run-wide number of `events[0]`
+    command: Command
+    events: list[Event]

@@ -1,0 +1,48 @@
+"""Order and execution IDs: integers inside, base 36 on FIX and in the control API."""
+
+import re
+from functools import lru_cache
+
+_DIGITS = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"
+_PAIRS = [high + low for high in _DIGITS for low in _DIGITS]
+_BASE36 = re.compile(r"[0-9A-Za-z]{1,12}")
+
+FIRST_ORDER_ID = 36**11 + 1
+_FIRST_SHARD_ID = 2 * 36**11
+ROUTED_EXECUTION = _DIGITS.index("R") * 36**8
+
+
+def first_execution_id(shard: int) -> int:
+    """Each shard counts in a range of its own. The first character stays 0: a local match."""
+    return shard * 36**6 + 1
+
+
+def first_shard_id(shard: int) -> int:
+    """Where a shard's own order-like IDs begin, such as those of refilled reserve orders."""
+    return _FIRST_SHARD_ID + shard * 36**9 + 1
+
+
+@lru_cache(maxsize=4096)
+def _leading(number: int, width: int) -> str:
+    text = ""
+    while number:
+        number, digit = divmod(number, 36)
+        text = _DIGITS[digit] + text
+    return text.rjust(width, "0")
+
+
+def base36(number: int, width: int) -> str:
+    # IDs count upwards, so all but the last two characters are nearly always cached.
+    return _leading(number // 1296, width - 2) + _PAIRS[number % 1296]
+
+
+def format_order_id(order_id: int) -> str:
+    return base36(order_id, 12)
+
+
+def format_exec_id(exec_id: int) -> str:
+    return base36(exec_id, 9)
+
+
+def parse_id(text: str) -> int | None:
+    return int(text, 36) if _BASE36.fullmatch(text) else None

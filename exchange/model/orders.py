@@ -1,0 +1,56 @@
+"""An order's terms, the same whichever protocol brought them."""
+
+from typing import Literal
+
+from msgspec import Struct
+
+Side = Literal["buy", "sell"]
+Capacity = Literal["C", "U", "F", "B", "J", "M", "N"]
+TimeInForce = Literal["day", "ioc", "fok", "gtc", "gtd", "at_open", "at_close"]
+Routing = Literal["route", "book_only", "post_only"]
+Slide = Literal["price_adjust", "multiple_price_adjust", "cancel_back"]
+OpenClose = Literal["open", "close", "none"]
+
+MAX_QTY = 999_999
+
+# Owners of the orders that come from no configured session.
+STAGED = "staged"
+SIMULATED = "simulated"
+
+
+class Record(Struct, omit_defaults=True, gc=False):
+    """Anything journaled. Fields are stored by name: add them with defaults, never rename one."""
+
+
+class Instructions(Record, frozen=True, cache_hash=True):
+    """The terms that seldom change from one order to the next, so gateways can reuse them."""
+
+    firm: str
+    capacity: Capacity
+    tif: TimeInForce = "day"
+    open_close: OpenClose | None = None
+    routing: Routing = "route"
+    slide: Slide | None = None  # None: the market's default
+    iso: bool = False
+    expire_ns: int | None = None
+    stop_price: int | None = None
+    min_qty: int = 0
+    max_floor: int = 0
+    display_range: int = 0
+    preferred: str = ""
+    prevent_match: str = ""  # as on the wire: action, scope and optional group
+    group_id: int = 0
+    risk_reset: str = ""  # as on the wire
+    is_quote: bool = False
+    # What no rule reads but reports return, under Cboe's field names: (("Account", "A1"),).
+    echo: tuple[tuple[str, str], ...] = ()
+
+
+class Order(Record, frozen=True):
+    session: str
+    cl_ord_id: str
+    symbol: str  # as the sender named it: OSI without spaces, or Cboe symbol
+    side: Side
+    qty: int
+    price: int | None  # None: a market order, or with a stop price a stop order
+    how: Instructions

@@ -1,0 +1,37 @@
+"""Why an order was refused or cancelled."""
+
+from exchange.model.orders import Record
+
+# Cboe's reason letters.
+ADMIN = "A"
+DUPLICATE = "D"
+HALTED = "H"
+TOO_LATE = "J"
+RATE_LIMIT = "K"
+WOULD_LOCK = "L"
+SIZE_LIMIT = "M"
+NO_LIQUIDITY = "N"
+UNKNOWN_ORDER = "O"
+NO_ROUTING = "R"
+TRADE_THROUGH = "T"
+USER = "U"
+WOULD_WASH = "V"
+WOULD_REMOVE = "W"
+EXPIRED = "X"
+UNKNOWN_SYMBOL = "Y"
+UNEXPECTED = "Z"
+FIRM_RISK = "f"
+TOO_MANY_ORDERS = "o"
+ROOT_RISK = "s"
+DURING_REPLAY = "y"
+SESSION_END = "z"
+
+
+class Reason(Record, frozen=True):
+    letter: str
+    text: str  # says what to change
+    rule: str  # one of exchange.model.rules
+    sub_letter: str = ""  # Cboe's subreason
+
+    def __str__(self) -> str:
+        return f"{self.letter}: {self.text} [{self.rule}]"

@@ -1,0 +1,43 @@
+"""`[[sessions]]`: what Cboe calls port attributes."""
+
+from typing import Annotated, Literal
+
+from msgspec import Meta
+
+from exchange.model.instruments import Market
+from exchange.model.orders import MAX_QTY
+from exchange.settings.fields import Firm, Identifier, Section
+
+CancelScope = Literal["all", "day", "none"]
+
+
+class SessionSettings(Section, frozen=True, kw_only=True):
+    market: Market = "options"
+    protocol: Literal["fix", "boe"] = "fix"
+    comp_id: Identifier | None = None
+    username: Identifier | None = None
+    sub_id: Identifier = "0001"
+    password: str = ""  # never journaled
+    firm: Firm | None = None  # None: the first four characters of its name
+    cancel_on_disconnect: CancelScope = "all"
+    rate_limit: Annotated[int, Meta(ge=0)] = 5_000
+    max_clock_skew_s: Annotated[int, Meta(ge=0)] | None = None  # None: 1 for options, else 0
+    strict_session: bool = False  # the heartbeat clamp and the one-second hold after Logon
+    max_order_size: Annotated[int, Meta(ge=1, le=MAX_QTY)] = 25_000
+    max_open_orders: Annotated[int, Meta(ge=1, le=10_000_000)] = 200_000
+    report_working_price: bool = False  # tags 9690 and 9691
+    report_capacities: bool = False  # tags 47 and 7694
+    report_refills: bool = False  # a restatement with the new feed ID at each reserve refill
+
+    @property
+    def name(self) -> str:
+        return self.comp_id or self.username or ""
+
+    @property
+    def key(self) -> str:
+        """Names the session in commands, events and logs."""
+        return f"{self.market}-{self.protocol}:{self.name}:{self.sub_id}"
+
+    @property
+    def default_firm(self) -> str:
+        return self.firm or "".join(filter(str.isalnum, self.name))[:4].upper()

@@ -1,0 +1,167 @@
+"""Where the gateways meet the exchange: submit commands, then commit.
+
+`submit` runs a command and lets each gateway prepare its reports. `commit` journals all that has
+been submitted, with those reports, and only then lets bytes out. Gateways commit once per read
+from a socket, which is where most of the throughput comes from.
+"""
+
+import asyncio
+import time
+from collections.abc import Callable, Iterable
+from typing import Protocol
+
+from exchange.journal.file import JournalError, JournalReader, JournalWriter
+from exchange.journal.records import Batch, Traffic
+from exchange.journal.recovery import recover
+from exchange.model.commands import Command, SessionDown, Tick
+from exchange.model.events import Event, Step
+from exchange.model.times import NEVER_NS
+from exchange.settings.schema import Settings
+from exchange.venue import Venue
+from gateways.clock import Clock
+
+_STEPS_PER_CATCH_UP_BATCH = 500
+
+
+class Gateway(Protocol):
+    """A protocol whose sessions get sequenced reports."""
+
+    def report(self, step: Step) -> None:
+        """Prepare, but do not send, what its sessions must hear of this step."""
+
+    def collect(self) -> list[Traffic]:
+        """All that its sessions received and prepared since the last commit."""
+
+    def release(self, offset: int) -> None:
+        """What `collect` gave is now in the journal at `offset`: send it."""
+
+    def restore(self, offset: int, batch: Batch) -> None:
+        """Called at start-up with each recorded batch, oldest first."""
+
+
+class Participant(Protocol):
+    """Something inside the process that sends commands on the simulated clock."""
+
+    @property
+    def next_turn_ns(self) -> int: ...
+
+    def take_turn(self, time_ns: int, until_ns: int) -> Iterable[Command]:
+        """Each command runs before the next is drawn. The clock is on its way to `until_ns`."""
+
+
+class Hub:
+    def __init__(self, settings: Settings, journal: JournalReader) -> None:
+        self.settings = settings
+        self.journal = journal
+        self.venue = Venue(journal.header.settings)
+        self.clock = Clock(settings.clock, self.venue.time_ns)
+        self.gateways: list[Gateway] = []
+        self.participants: list[Participant] = []
+        # Called with steps once they are journaled, and at start-up with the recorded ones.
+        self.observers: list[Callable[[list[Step]], None]] = []
+        # Set when the journal cannot be written. From then on nothing is sent.
+        self.failure: asyncio.Future[JournalError] = asyncio.get_running_loop().create_future()
+        self._steps: list[Step] = []
+        self._due_ns = NEVER_NS
+        self._alarm: asyncio.TimerHandle | None = None
+        self._alarm_ns = NEVER_NS
+
+    def start(self) -> int:
+        """Recover what the journal holds and carry on. Returns the bytes of torn frame dropped."""
+        for offset, batch in recover(self.journal, self.venue):
+            for gateway in self.gateways:
+                gateway.restore(offset, batch)
+            for observer in self.observers:
+                observer(batch.steps)
+        self._writer = JournalWriter(
+            self.journal.path, self.journal.end_offset, self.settings.journal.fsync
+        )
+        self.clock.set(self.venue.time_ns)
+        # The links that were up when the last process died are down now.
+        for session in self.venue.connected_sessions():
+            self._run(SessionDown(session), self.venue.time_ns)
+        self.catch_up()
+        return self._writer.dropped_bytes
+
+    def stop(self) -> None:
+        self.submit(Tick())  # so that a restart resumes the clock from here
+        self.commit()
+        if self._alarm is not None:
+            self._alarm.cancel()
+        self._writer.close()
+
+    def submit(self, command: Command) -> list[Event]:
+        now_ns = self.clock.now_ns()
+        if now_ns >= self._due_ns or now_ns >= self.venue.timers.next_ns:
+            self._run_until(now_ns)
+        return self._run(command, now_ns)
+
+    def commit(self) -> None:
+        if self.failure.done():
+            return
+        steps, self._steps = self._steps, []
+        traffic = [each for gateway in self.gateways for each in gateway.collect()]
+        offset = self._writer.end_offset
+        if steps or traffic:
+            try:
+                self._writer.append(Batch(time.time_ns(), steps, traffic))
+            except JournalError as error:
+                self.failure.set_result(error)
+                return
+        for gateway in self.gateways:
+            gateway.release(offset)
+        if steps:
+            for observer in self.observers:
+                observer(steps)
+        self._set_alarm()
+
+    def move_clock(self, to_ns: int) -> None:
+        """Jump forwards. Every timer on the way fires in order, at its own time."""
+        self._run_until(to_ns, commit_as_it_goes=True)
+        self.clock.set(to_ns)
+        self._run(Tick(), to_ns)
+        self._alarm_ns = NEVER_NS
+        self.commit()
+
+    def catch_up(self) -> None:
+        """Run whatever has fallen due."""
+        self._alarm_ns = NEVER_NS
+        self._run_until(self.clock.now_ns(), commit_as_it_goes=True)
+        self.commit()
+
+    def _run(self, command: Command, time_ns: int) -> list[Event]:
+        step = self.venue.execute(command, time_ns)
+        self._steps.append(step)
+        for gateway in self.gateways:
+            gateway.report(step)
+        return step.events
+
+    def _run_until(self, until_ns: int, commit_as_it_goes: bool = False) -> None:
+        while (due_ns := self._next_due_ns()) <= until_ns:
+            due_ns = max(due_ns, self.venue.time_ns)
+            if self.venue.timers.next_ns <= due_ns:
+                self._run(Tick(), due_ns)
+            for participant in self.participants:
+                if participant.next_turn_ns <= due_ns:
+                    for command in participant.take_turn(due_ns, until_ns):
+                        self._run(command, due_ns)
+            if commit_as_it_goes and len(self._steps) >= _STEPS_PER_CATCH_UP_BATCH:
+                self.commit()
+
+    def _next_due_ns(self) -> int:
+        due_ns = self.venue.timers.next_ns
+        for participant in self.participants:
+            due_ns = min(due_ns, participant.next_turn_ns)
+        self._due_ns = due_ns
+        return due_ns
+
+    def _set_alarm(self) -> None:
+        due_ns = self._next_due_ns()
+        if due_ns == self._alarm_ns or not self.clock.speed:
+            return
+        if self._alarm is not None:
+            self._alarm.cancel()
+        self._alarm_ns = due_ns
+        if due_ns != NEVER_NS:
+            delay_s = self.clock.wall_seconds_until(due_ns)
+            self._alarm = asyncio.get_running_loop().call_later(delay_s, self.catch_up)
