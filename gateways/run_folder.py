@@ -1,0 +1,130 @@
+"""A run's folder: its journal and FIX log, held by one process at a time."""
+
+import itertools
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+from msgspec import structs, to_builtins
+
+from exchange.journal.file import FILE_NAME, JournalReader, create_journal
+from exchange.journal.records import Header
+from exchange.model.times import EASTERN
+from exchange.settings.schema import Settings
+from gateways.errors import InputError, UserError
+from gateways.release import release
+
+DEFAULT_PARENT = Path("edgx-runs")
+_MAX_KEYS_NAMED = 6
+
+
+class RunFolder:
+    def __init__(self, path: Path | None) -> None:
+        """Makes the folder if need be, and locks it. With no path, makes a new one."""
+        self._made: list[Path] = []  # in order of creation
+        try:
+            self.path = self._make(path)
+            self.journal_path = self.path / FILE_NAME
+            self.fix_log_path = self.path / "fix.log"
+            self._lock = FileLock(self.path / "lock", blocking=False)
+            self._lock.acquire()
+        except Timeout:
+            raise UserError(
+                f"{path} is in use by another edgx-sim; stop that one, or give another --data-dir"
+            ) from None
+        except OSError as error:
+            raise UserError(
+                f"cannot use {path or DEFAULT_PARENT} as a run folder: {error.strerror}; "
+                "give another --data-dir"
+            ) from error
+        self.has_run = self.journal_path.exists()
+        if not self.has_run:
+            files = (Path(self._lock.lock_file), self.journal_path.with_suffix(".new"))
+            self._made += [*files, self.journal_path]
+            self._made += [] if self.fix_log_path.exists() else [self.fix_log_path]
+
+    def begin(self, settings: Settings) -> tuple[Settings, JournalReader]:
+        settings = settings.started_on(datetime.now(EASTERN).date())
+        create_journal(self.journal_path, Header(release(), settings.without_passwords()))
+        return settings, JournalReader(self.journal_path)
+
+    def resume(self, given: Settings | None) -> tuple[Settings, JournalReader]:
+        """The recorded settings, with what `given` may change. Other differences are refused."""
+        journal = JournalReader(self.journal_path)
+        recorded = journal.header.settings
+        if given is None:
+            return recorded, journal
+        settings = _resumed(recorded, given)
+        if given.clock.start is None:
+            given = structs.replace(given, clock=settings.clock)
+        if keys := list(_differences(_comparable(settings), _comparable(given))):
+            more = len(keys) - _MAX_KEYS_NAMED
+            named = ", ".join(keys[:_MAX_KEYS_NAMED]) + (f" and {more} more" if more > 0 else "")
+            raise InputError(
+                f"the run in {self.path} began with other settings for {named}. Leave out "
+                "--config to resume it as it was, or give a new --data-dir"
+            )
+        return settings, journal
+
+    def keep(self) -> None:
+        """The run has started. Until now, `close` would have removed all that was made for it."""
+        self._made.clear()
+
+    def close(self) -> None:
+        for path in reversed(self._made):
+            with suppress(OSError):
+                path.rmdir() if path.is_dir() else path.unlink()
+        self._lock.release()
+
+    def _make(self, path: Path | None) -> Path:
+        if path is not None:
+            self._make_missing(path)
+            return path
+        self._make_missing(DEFAULT_PARENT)
+        stamp = f"{datetime.now():%Y%m%d-%H%M%S}"
+        for number in itertools.count(1):
+            path = DEFAULT_PARENT / (stamp if number == 1 else f"{stamp}-{number}")
+            with suppress(FileExistsError):
+                path.mkdir()
+                break
+        assert path is not None
+        self._made.append(path)
+        return path
+
+    def _make_missing(self, path: Path) -> None:
+        missing = [each for each in (*reversed(path.parents), path) if not each.exists()]
+        path.mkdir(parents=True, exist_ok=True)
+        self._made += missing
+
+
+def _resumed(recorded: Settings, given: Settings) -> Settings:
+    """Takes from `given` only what no recorded command's result depends on."""
+    passwords = {session.key: session.password for session in given.sessions}
+    return structs.replace(
+        recorded,
+        listen=given.listen,
+        journal=given.journal,
+        liquidity=given.liquidity,
+        clock=structs.replace(given.clock, start=recorded.clock.start),
+        sessions=tuple(
+            structs.replace(session, password=passwords.get(session.key, ""))
+            for session in recorded.sessions
+        ),
+    )
+
+
+def _comparable(settings: Settings) -> dict[str, Any]:
+    """Sessions go by name, so that their order in the file does not count."""
+    sessions = {session.key: to_builtins(session) for session in settings.sessions}
+    return {**to_builtins(settings), "sessions": sessions}
+
+
+def _differences(old: object, new: object, key: str = "") -> Iterator[str]:
+    if isinstance(old, dict) and isinstance(new, dict):
+        for name in old | new:
+            yield from _differences(old.get(name), new.get(name), f"{key}.{name}".lstrip("."))
+    elif old != new:
+        yield key
