@@ -3,7 +3,7 @@
 from datetime import date, timedelta
 from functools import cache
 
-from holidays.financial.ny_stock_exchange import NYSE
+from holidays import financial_holidays
 
 _ONE_DAY = timedelta(days=1)
 _FRIDAY = 4
@@ -11,7 +11,7 @@ _FRIDAY = 4
 
 @cache
 def _marked_days(year: int, category: str) -> frozenset[date]:
-    return frozenset(NYSE(years=year, categories=(category,)))
+    return frozenset(financial_holidays("NYSE", years=year, categories=(category,)))
 
 
 def is_trading_day(day: date) -> bool:

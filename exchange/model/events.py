@@ -75,9 +75,10 @@ class CancelRejected(_Event):
     orig_cl_ord_id: str
     is_replace: bool
     reason: Reason
-    order: Order | None = None  # None: no such live order
+    order: Order | None = None  # None: no such order is known
     order_id: int | None = None
     filled: int = 0
+    status: OrderStatus = "open"  # the order's, if it is known
 
 
 class QuoteResult(Record):

@@ -22,7 +22,11 @@ class Record(Struct, omit_defaults=True, gc=False):
     """Anything journaled. Fields are stored by name: add them with defaults, never rename one."""
 
 
-class Instructions(Record, frozen=True, cache_hash=True):
+class FrozenRecord(Struct, frozen=True, omit_defaults=True, gc=False):
+    """A Record that many events share."""
+
+
+class Instructions(FrozenRecord, frozen=True, cache_hash=True):
     """The terms that seldom change from one order to the next, so gateways can reuse them."""
 
     firm: str
@@ -46,7 +50,7 @@ class Instructions(Record, frozen=True, cache_hash=True):
     echo: tuple[tuple[str, str], ...] = ()
 
 
-class Order(Record, frozen=True):
+class Order(FrozenRecord, frozen=True):
     session: str
     cl_ord_id: str
     symbol: str  # as the sender named it: OSI without spaces, or Cboe symbol

@@ -1,6 +1,6 @@
 """Why an order was refused or cancelled."""
 
-from exchange.model.orders import Record
+from exchange.model.orders import FrozenRecord
 
 # Cboe's reason letters.
 ADMIN = "A"
@@ -27,7 +27,7 @@ DURING_REPLAY = "y"
 SESSION_END = "z"
 
 
-class Reason(Record, frozen=True):
+class Reason(FrozenRecord, frozen=True):
     letter: str
     text: str  # says what to change
     rule: str  # one of exchange.model.rules

@@ -1,0 +1,131 @@
+"""A shard's live orders and counters. Whatever happens to an order is written up here."""
+
+from typing import Literal
+
+from exchange.book.away import AwaySide
+from exchange.book.order import BUY, LiveOrder
+from exchange.model.events import Cancelled, Event, Filled, Liquidity, Restated, Shown, Traded
+from exchange.model.ids import ROUTED_EXECUTION, first_execution_id, first_shard_id
+from exchange.model.reasons import Reason
+
+
+class Ledger:
+    def __init__(self, shard_number: int, seed: int) -> None:
+        self.seed = seed
+        self.live: dict[int, LiveOrder] = {}
+        # The venue sets these two for each command.
+        self.now_ns = 0
+        self.events: list[Event] = []
+        self._next_exec_id = first_execution_id(shard_number)
+        self._next_id = first_shard_id(shard_number)
+        self._next_priority = 1
+
+    def stamp(self, order: LiveOrder) -> None:
+        """Put the order behind every other in time."""
+        order.priority = self._next_priority
+        self._next_priority += 1
+
+    def new_id(self) -> int:
+        self._next_id += 1
+        return self._next_id - 1
+
+    def trade(
+        self,
+        resting: LiveOrder,
+        incoming: LiveOrder,
+        qty: int,
+        price: int,
+        rule: str,
+        displayed: bool,
+    ) -> None:
+        """Both orders' books must already have given up `qty`."""
+        exec_id = self._next_exec_id
+        self._next_exec_id += 2
+        passive, active = resting.terms.how, incoming.terms.how
+        buyer, seller = (passive, active) if resting.sign == BUY else (active, passive)
+        feed_id = resting.feed_id if displayed else None
+        if displayed and not resting.shown:
+            resting.feed_price = None  # the execution itself takes it off the feed
+        side = resting.terms.side
+        self.events.append(
+            Traded(
+                resting.symbol, exec_id, qty, price, buyer.firm, seller.firm, rule, side, feed_id
+            )
+        )
+        self._fill(resting, exec_id, qty, price, "added", incoming, rule)
+        self._fill(incoming, exec_id + 1, qty, price, "removed", resting, rule)
+
+    def route(self, order: LiveOrder, away: AwaySide, price: int, rule: str) -> None:
+        """Fill what the best away quote, at `price`, can."""
+        venue, qty = away.take(order.leaves)
+        self._next_exec_id += 1
+        exec_id = ROUTED_EXECUTION + self._next_exec_id - 1
+        self._fill(order, exec_id, qty, price, "routed", venue, rule)
+
+    def cancel(self, order: LiveOrder, reason: Reason, request_id: str = "") -> None:
+        """The order must already be out of its book."""
+        self.events.append(
+            Cancelled(
+                order.terms, order.order_id, 0, order.filled, order.notional, reason, request_id
+            )
+        )
+        self.close(order)
+
+    def restate(
+        self, order: LiveOrder, cause: Literal["repriced", "refilled"], rule: str
+    ) -> Restated:
+        event = Restated(
+            order.terms, order.order_id, order.leaves, order.filled, order.notional, cause, rule
+        )
+        self.events.append(event)
+        return event
+
+    def show(self, order: LiveOrder, price: int, kept_priority: bool = False) -> None:
+        order.feed_price = price
+        terms = order.terms
+        is_customer = terms.how.capacity == "C"
+        self.events.append(
+            Shown(
+                order.symbol, order.feed_id, terms.side, price, order.shown, is_customer,
+                kept_priority,
+            )
+        )  # fmt: skip
+
+    def hide(self, order: LiveOrder) -> None:
+        if order.feed_price is not None:
+            self.events.append(
+                Shown(order.symbol, order.feed_id, order.terms.side, order.feed_price, 0)
+            )
+            order.feed_price = None
+
+    def close(self, order: LiveOrder) -> None:
+        order.leaves = 0
+        del self.live[order.order_id]
+        if order.feed_price is not None:
+            self.hide(order)
+
+    def _fill(
+        self,
+        order: LiveOrder,
+        exec_id: int,
+        qty: int,
+        price: int,
+        liquidity: Liquidity,
+        contra: LiveOrder | str,
+        rule: str,
+    ) -> None:
+        order.leaves -= qty
+        order.filled += qty
+        order.notional += qty * price
+        if isinstance(contra, str):
+            firm, capacity = contra, None
+        else:
+            firm, capacity = contra.terms.how.firm, contra.terms.how.capacity
+        self.events.append(
+            Filled(
+                order.terms, order.order_id, order.leaves, order.filled, order.notional,
+                exec_id, qty, price, liquidity, firm, capacity, rule,
+            )
+        )  # fmt: skip
+        if not order.leaves:
+            self.close(order)

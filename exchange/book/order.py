@@ -1,0 +1,50 @@
+"""An order while the exchange holds it."""
+
+from msgspec import Struct
+
+from exchange.model.orders import Order
+from exchange.model.prices import MAX_PRICE
+
+BUY = 1
+SELL = -1
+
+
+class LiveOrder(Struct, eq=False, gc=False):
+    """Rules are written once for both sides: times `sign`, a higher price is more aggressive."""
+
+    terms: Order
+    order_id: int
+    symbol: str  # the book's name for it, whichever name the sender used
+    sign: int
+    limit: int  # the furthest it may trade; re-pricing can cut it short of `terms.price`
+    leaves: int
+    feed_id: int
+    filled: int = 0
+    notional: int = 0
+    price: int | None = None  # where it rests; None while it is off the ladder
+    shown: int = 0  # the displayed part of `leaves`, while it rests
+    priority: int = 0  # its timestamp: lower is older
+    feed_price: int | None = None  # the price that market data last gave it; None if not there
+    replaces: int = 0
+
+    @property
+    def is_customer(self) -> bool:
+        return self.terms.how.capacity == "C"
+
+    def reaches(self, price: int) -> bool:
+        return self.sign * (self.limit - price) >= 0
+
+
+def limit_of(terms: Order) -> int:
+    if terms.price is not None:
+        return terms.price
+    return MAX_PRICE if terms.side == "buy" else 0
+
+
+def new_live_order(terms: Order, order_id: int, symbol: str) -> LiveOrder:
+    sign = BUY if terms.side == "buy" else SELL
+    return LiveOrder(terms, order_id, symbol, sign, limit_of(terms), terms.qty, order_id)
+
+
+def priority_of(order: LiveOrder) -> int:
+    return order.priority

@@ -1,0 +1,111 @@
+"""The life of an order, the same in every market: accept, replace, cancel."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+
+from exchange.book.amendment import keeps_priority
+from exchange.book.ledger import Ledger
+from exchange.book.order import LiveOrder, limit_of, new_live_order
+from exchange.book.view import BookView
+from exchange.model.commands import AwayQuote
+from exchange.model.events import Accepted, Rejected, Replaced
+from exchange.model.orders import Order
+from exchange.model.reasons import Reason
+
+
+class Shard(ABC):
+    """Owns some books and every order in them. Subclasses supply a market's rules."""
+
+    def __init__(self, number: int, seed: int) -> None:
+        self.number = number
+        self.ledger = Ledger(number, seed)
+
+    def new_order(self, terms: Order, order_id: int, symbol: str) -> None:
+        ledger = self.ledger
+        order = new_live_order(terms, order_id, symbol)
+        if (reason := self.refusal(order)) is not None:
+            ledger.events.append(Rejected(terms, order_id, 0, 0, 0, reason))
+            return
+        ledger.live[order_id] = order
+        accepted = Accepted(terms, order_id, terms.qty, 0, 0)
+        ledger.events.append(accepted)
+        self.enter(order)
+        accepted.working_price = order.price
+        if order.filled:
+            accepted.liquidity = "removed"
+        self.settle(symbol)
+
+    def replace(self, order: LiveOrder, terms: Order) -> Reason | None:
+        """Returns why not, if the new terms are refused; the order is then unchanged."""
+        old = order.terms
+        leaves = max(0, order.leaves + terms.qty - old.qty)
+        kept = keeps_priority(old, terms)
+        if leaves:
+            candidate = new_live_order(terms, order.order_id, order.symbol)
+            reason = self.invalid_terms(candidate) if kept else self.refusal(candidate)
+            if reason is not None:
+                return reason
+        replaced = Replaced(
+            terms, order.order_id, leaves, order.filled, order.notional, old.cl_ord_id, kept
+        )
+        self.ledger.events.append(replaced)
+        order.replaces += 1
+        if not leaves:
+            self.withdraw(order)
+            self.ledger.close(order)
+        elif kept:
+            self.amend_in_place(order, terms, leaves)
+        else:
+            self.withdraw(order)
+            order.terms, order.leaves, order.limit = terms, leaves, limit_of(terms)
+            self.enter(order)
+        replaced.working_price = order.price
+        self.settle(order.symbol)
+        return None
+
+    def cancel(self, order: LiveOrder, reason: Reason, request_id: str = "") -> None:
+        self.withdraw(order)
+        self.ledger.cancel(order, reason, request_id)
+        self.settle(order.symbol)
+
+    def cancel_where(self, chosen: Callable[[LiveOrder], bool], reason: Reason) -> int:
+        """All of them go before any book settles, so that none trades on its way out."""
+        orders = [order for order in self.ledger.live.values() if chosen(order)]
+        for order in orders:
+            self.withdraw(order)
+            self.ledger.cancel(order, reason)
+        for symbol in dict.fromkeys(order.symbol for order in orders):
+            self.settle(symbol)
+        return len(orders)
+
+    @abstractmethod
+    def invalid_terms(self, order: LiveOrder) -> Reason | None:
+        """What is wrong with the order, whatever the state of the market."""
+
+    @abstractmethod
+    def refusal(self, order: LiveOrder) -> Reason | None:
+        """Why the order cannot be accepted now, invalid terms included."""
+
+    @abstractmethod
+    def enter(self, order: LiveOrder) -> None:
+        """Handle an order that is in no book as newly arrived: trade, then rest or cancel."""
+
+    @abstractmethod
+    def withdraw(self, order: LiveOrder) -> None:
+        """Take the order out of its book, telling nobody."""
+
+    @abstractmethod
+    def amend_in_place(self, order: LiveOrder, terms: Order, leaves: int) -> None:
+        """Change the order without moving it. `leaves` is no more than before."""
+
+    @abstractmethod
+    def settle(self, symbol: str) -> None:
+        """A book or its market has changed: do whatever follows from that."""
+
+    @abstractmethod
+    def away_quote(self, quote: AwayQuote, symbol: str) -> None:
+        """Another exchange's quote has changed."""
+
+    @abstractmethod
+    def view(self, symbol: str) -> BookView:
+        """The displayed book."""

@@ -1,0 +1,1 @@
+"""The options market: a shard per class, a module per rule."""

@@ -1,0 +1,114 @@
+"""Market Makers' bulk quotes: one for each session, firm and side of a series."""
+
+from exchange.book.order import LiveOrder, new_live_order
+from exchange.model import reasons, rules
+from exchange.model.commands import Quote, UpdateQuotes
+from exchange.model.events import QuoteResult, QuotesUpdated
+from exchange.model.orders import MAX_QTY, Order
+from exchange.model.prices import format_price
+from exchange.model.reasons import Reason
+from exchange.options.posting import cannot_post
+from exchange.options.series_book import SeriesBook
+from exchange.options.shard import ClassShard
+from exchange.options.terms import invalid_price
+
+
+def update_quotes(
+    shard: ClassShard, update: UpdateQuotes, symbols: list[str | None], first_id: int
+) -> None:
+    """One transaction. `symbols` has each quote's series, or None where that is not listed."""
+    answer = QuotesUpdated(update.session, update.update_id, [])
+    shard.ledger.events.append(answer)
+    books = [shard.book(symbol) if symbol else None for symbol in symbols]
+
+    # Quotes on the move leave first, so that a new bid never meets the offer it supersedes.
+    lifted: set[LiveOrder] = set()
+    for quote, book in zip(update.quotes, books, strict=True):
+        old = book.quote(update.session, update.how.firm, quote.side) if book else None
+        if old is not None and old not in lifted and not _stays(old, quote, update):
+            shard.withdraw(old)
+            lifted.add(old)
+
+    for index, (quote, book) in enumerate(zip(update.quotes, books, strict=True)):
+        if book is None:
+            text = f"{quote.symbol} is not listed"
+            reason = Reason(reasons.UNKNOWN_SYMBOL, text, rules.LISTING)
+            answer.results.append(QuoteResult("rejected", reason=reason))
+        else:
+            answer.results.append(_apply(shard, book, update, quote, first_id + index, lifted))
+    for symbol in dict.fromkeys(filter(None, symbols)):
+        shard.settle(symbol)
+
+
+def _stays(old: LiveOrder, quote: Quote, update: UpdateQuotes) -> bool:
+    """Priority survives when nothing changes but the size, and that does not grow."""
+    same = quote.price == old.terms.price and update.how == old.terms.how
+    return same and 0 < quote.qty <= old.leaves
+
+
+def _apply(
+    shard: ClassShard,
+    book: SeriesBook,
+    update: UpdateQuotes,
+    quote: Quote,
+    new_id: int,
+    lifted: set[LiveOrder],
+) -> QuoteResult:
+    ledger = shard.ledger
+    terms = Order(
+        update.session, update.update_id, quote.symbol, quote.side, quote.qty, quote.price,
+        update.how,
+    )  # fmt: skip
+    old = book.quote(update.session, update.how.firm, quote.side)
+    if old is not None:
+        if old in lifted:
+            lifted.remove(old)
+        elif _stays(old, quote, update):
+            unchanged = quote.qty == old.leaves
+            old.filled = old.notional = 0
+            shard.amend_in_place(old, terms, quote.qty)
+            return QuoteResult("unchanged" if unchanged else "reduced", old.order_id)
+        else:  # named twice in one message
+            shard.withdraw(old)
+
+    order = new_live_order(terms, new_id, book.series.symbol)
+    reason = _refusal(shard, book, order, old) if quote.qty else None
+    if reason is not None or not quote.qty:
+        if old is not None:  # a rejected update takes the old quote with it
+            ledger.close(old)
+        return QuoteResult(
+            "rejected" if reason else "removed", old.order_id if old else 0, reason=reason
+        )
+
+    if old is not None:
+        was, now = old.terms.how, update.how
+        if (was.routing, was.slide) == (now.routing, now.slide):
+            order.order_id = order.feed_id = old.order_id
+            order.feed_price = old.feed_price
+        else:  # a new posting instruction makes a new order
+            ledger.close(old)
+    ledger.live[order.order_id] = order
+    book.quotes[update.session, update.how.firm, quote.side] = order
+    shard.enter(order)
+    return QuoteResult("moved" if old else "new", order.order_id, takes=order.filled > 0)
+
+
+def _refusal(
+    shard: ClassShard, book: SeriesBook, order: LiveOrder, old: LiveOrder | None
+) -> Reason | None:
+    how = order.terms.how
+    if reason := invalid_price(order.limit, book.options):
+        return reason
+    if not 0 < order.leaves <= MAX_QTY:
+        return Reason(reasons.SIZE_LIMIT, f"the size must be up to {MAX_QTY}", rules.BULK_QUOTES)
+    if old is not None and old.terms.how.capacity != how.capacity:
+        text = "a quote's capacity cannot change; remove the quote first"
+        return Reason(reasons.ADMIN, text, rules.BULK_QUOTES)
+    if how.routing != "post_only" and not book.is_priority_quote(order):
+        text = f"only Market Makers appointed in {book.options.root} may quote Book Only"
+        return Reason(reasons.WOULD_REMOVE, text, rules.BULK_QUOTES)
+    nbbo = book.nbbo_facing(order.sign)
+    if nbbo is not None and order.sign * (order.limit - nbbo) > 0:
+        text = f"the quote would cross the NBBO at {format_price(nbbo)}"
+        return Reason(reasons.WOULD_LOCK, text, rules.BULK_QUOTES)
+    return cannot_post(book, order) if how.slide == "cancel_back" else None

@@ -1,0 +1,42 @@
+"""The instruments of a run, by each of their names."""
+
+from collections.abc import Iterator
+from datetime import date
+from itertools import product
+from typing import get_args
+
+from exchange.model.calendar import monthly_expirations
+from exchange.model.instruments import Right, Series, cboe_symbol, osi_symbol
+from exchange.settings.classes import ClassSettings
+from exchange.settings.schema import Settings
+
+
+class Listing:
+    def __init__(self, settings: Settings, first_day: date) -> None:
+        self.series: dict[str, Series] = {}  # by OSI symbol
+        self.by_root: dict[str, list[Series]] = {}
+        self._by_cboe_symbol: dict[str, Series] = {}
+        # Each underlying, with the roots of the classes on it.
+        self.underlyings: dict[str, list[str]] = {ticker: [] for ticker in settings.equities}
+        for root, options in settings.classes.items():
+            self.underlyings.setdefault(options.underlying or root, []).append(root)
+            self.by_root[root] = []
+            for expiration, strike, right in _contracts(options, first_day):
+                self._add(root, expiration, right, strike)
+
+    def find(self, name: str) -> Series | None:
+        """By OSI symbol without spaces, or by Cboe symbol."""
+        return self.series.get(name) or self._by_cboe_symbol.get(name)
+
+    def _add(self, root: str, expiration: date, right: Right, strike: int) -> None:
+        symbol = osi_symbol(root, expiration, right, strike)
+        short_name = cboe_symbol(len(self.series) + 1)
+        series = Series(symbol, short_name, root, expiration, right, strike)
+        self.series[symbol] = self._by_cboe_symbol[short_name] = series
+        self.by_root[root].append(series)
+
+
+def _contracts(options: ClassSettings, first_day: date) -> Iterator[tuple[date, int, Right]]:
+    monthly = monthly_expirations(first_day, options.monthly_expirations)
+    expirations = sorted({*options.expirations, *monthly})
+    return product(expirations, sorted(set(options.strikes)), get_args(Right))

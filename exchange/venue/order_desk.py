@@ -1,0 +1,165 @@
+"""Takes orders, cancels and replaces from the ports, checks them there, and hands them on."""
+
+from exchange.book.amendment import amended
+from exchange.book.order import LiveOrder
+from exchange.book.shard import Shard
+from exchange.model import reasons, rules
+from exchange.model.commands import MAX_QUOTES, CancelOrder, NewOrder, ReplaceOrder, UpdateQuotes
+from exchange.model.events import CancelRejected, Filled, QuotesUpdated, Rejected
+from exchange.model.ids import FIRST_ORDER_ID, format_order_id
+from exchange.model.orders import STAGED
+from exchange.model.reasons import Reason
+from exchange.options.quotes import update_quotes
+from exchange.venue.floor import Floor
+from exchange.venue.port import Port
+
+MAX_REPLACES = 1_679_615
+
+_USER_CANCEL = Reason(reasons.USER, "cancelled on request", rules.ORDER_ENTRY)
+_OPERATOR_CANCEL = Reason(reasons.ADMIN, "cancelled by the exchange", rules.ORDER_ENTRY)
+_REPLACE_FAILED = Reason(
+    reasons.USER, "cancelled because its replace was rejected", rules.ORDER_ENTRY
+)
+
+
+class OrderDesk:
+    def __init__(self, floor: Floor) -> None:
+        self._floor = floor
+        # Rejected orders use up IDs too, so that changed settings leave a replay's IDs alone.
+        self._next_order_id = FIRST_ORDER_ID
+
+    def new_order(self, command: NewOrder) -> None:
+        floor, order = self._floor, command.order
+        order_id = self._next_order_id
+        self._next_order_id += 1
+        reason = command.refusal or floor.ports[order.session].refuses_new(
+            order.cl_ord_id, order.qty
+        )
+        if reason is None:
+            if (series := floor.listing.find(order.symbol)) is not None:
+                floor.use(floor.classes[series.root]).new_order(order, order_id, series.symbol)
+                return
+            reason = _not_listed(order.symbol)
+        floor.events.append(Rejected(order, order_id, 0, 0, 0, reason))
+
+    def cancel(self, command: CancelOrder) -> None:
+        if (found := self._find(command)) is None:
+            return
+        shard, order = found
+        reason = command.refusal
+        if reason is None and command.qty not in (None, order.terms.qty):
+            text = f"OrderQty must be the order's, {order.terms.qty}, or be left out"
+            reason = Reason(reasons.ADMIN, text, rules.ORDER_ENTRY)
+        if reason is not None:
+            self._refuse(command, reason, order)
+        elif command.session == order.terms.session:
+            shard.cancel(order, _USER_CANCEL, command.cl_ord_id)
+        else:
+            shard.cancel(order, _OPERATOR_CANCEL)
+
+    def replace(self, command: ReplaceOrder) -> None:
+        if (found := self._find(command)) is None:
+            return
+        shard, order = found
+        reason = (
+            command.refusal
+            or _refuses_replace(self._floor.ports[command.session], order, command)
+            or shard.replace(order, amended(order.terms, command))
+        )
+        if reason is not None:
+            self._refuse(command, reason, order)
+            if command.cancel_on_reject:
+                shard.cancel(order, _REPLACE_FAILED)
+
+    def update_quotes(self, command: UpdateQuotes) -> None:
+        floor = self._floor
+        first_id = self._next_order_id
+        self._next_order_id += len(command.quotes)
+        listed = [floor.listing.find(quote.symbol) for quote in command.quotes]
+        roots = {series.root for series in listed if series is not None}
+        if not 0 < len(listed) <= MAX_QUOTES:
+            text = f"a message takes from 1 to {MAX_QUOTES} quotes"
+            reason = Reason(reasons.SIZE_LIMIT, text, rules.BULK_QUOTES)
+        elif not roots:
+            reason = _not_listed(command.quotes[0].symbol)
+        elif len(roots) > 1:
+            text = "all the quotes of one message must be in one class"
+            reason = Reason(reasons.ADMIN, text, rules.BULK_QUOTES)
+        else:
+            symbols = [series.symbol if series else None for series in listed]
+            update_quotes(floor.use(floor.classes[roots.pop()]), command, symbols, first_id)
+            return
+        floor.events.append(QuotesUpdated(command.session, command.update_id, [], reason))
+
+    def _find(self, command: CancelOrder | ReplaceOrder) -> tuple[Shard, LiveOrder] | None:
+        """The live order that a request names. If there is none, the request is refused."""
+        floor = self._floor
+        port = floor.ports[command.session]
+        found: tuple[Shard, LiveOrder] | None = None
+        if command.orig_cl_ord_id:
+            if (place := port.live.get(command.orig_cl_ord_id)) is not None:
+                shard, order_id = place
+                found = shard, shard.ledger.live[order_id]
+        elif command.order_id is not None:
+            found = floor.find_order(command.order_id)
+        if found is not None and _may_act_on(command, found[1]):
+            return floor.use(found[0]), found[1]
+        floor.events.append(_no_live_order(port, command))
+        return None
+
+    def _refuse(self, command: CancelOrder | ReplaceOrder, why: Reason, order: LiveOrder) -> None:
+        rejected = _rejected(command, why)
+        rejected.order, rejected.order_id = order.terms, order.order_id
+        rejected.filled = order.filled
+        self._floor.events.append(rejected)
+
+
+def _not_listed(symbol: str) -> Reason:
+    text = f"{symbol} is not listed; check the root, expiration and strike"
+    return Reason(reasons.UNKNOWN_SYMBOL, text, rules.LISTING)
+
+
+def _may_act_on(command: CancelOrder | ReplaceOrder, order: LiveOrder) -> bool:
+    if command.order_id not in (None, order.order_id):
+        return False
+    if command.session == STAGED and isinstance(command, CancelOrder):
+        return True
+    return command.session == order.terms.session and not order.terms.how.is_quote
+
+
+def _refuses_replace(port: Port, order: LiveOrder, command: ReplaceOrder) -> Reason | None:
+    terms = order.terms
+    only_shrinks = command.qty < terms.qty and command.price == terms.price
+    may_keep_id = only_shrinks and command.cl_ord_id == terms.cl_ord_id
+    if not may_keep_id and (reason := port.refuses_id(command.cl_ord_id)):
+        return reason
+    if command.is_stop not in (None, terms.how.stop_price is not None):
+        text = "a replace cannot change a stop order into another kind, or the reverse"
+        return Reason(reasons.ADMIN, text, rules.ORDER_ENTRY)
+    if order.replaces >= MAX_REPLACES:
+        text = f"an order can be replaced {MAX_REPLACES} times; cancel it and send a new one"
+        return Reason(reasons.ADMIN, text, rules.ORDER_ENTRY)
+    return port.refuses_size(command.qty) if command.qty else None
+
+
+def _no_live_order(port: Port, command: CancelOrder | ReplaceOrder) -> CancelRejected:
+    last = port.last_word_on(command.orig_cl_ord_id, command.order_id)
+    if last is None or command.orig_cl_ord_id in port.live:
+        names = [f"ClOrdID {command.orig_cl_ord_id}"] if command.orig_cl_ord_id else []
+        if command.order_id is not None:
+            names.append(f"OrderID {format_order_id(command.order_id)}")
+        text = f"this session has no live order with {' and '.join(names) or 'that ID'}"
+        return _rejected(command, Reason(reasons.UNKNOWN_ORDER, text, rules.ORDER_ENTRY))
+    was_filled = isinstance(last, Filled)
+    text = f"too late: the order is already {'filled' if was_filled else 'cancelled'}"
+    rejected = _rejected(command, Reason(reasons.TOO_LATE, text, rules.ORDER_ENTRY))
+    rejected.order, rejected.order_id, rejected.filled = last.order, last.order_id, last.filled
+    rejected.status = "filled" if was_filled else "cancelled"
+    return rejected
+
+
+def _rejected(command: CancelOrder | ReplaceOrder, reason: Reason) -> CancelRejected:
+    is_replace = isinstance(command, ReplaceOrder)
+    return CancelRejected(
+        command.session, command.cl_ord_id, command.orig_cl_ord_id, is_replace, reason
+    )

@@ -1,0 +1,129 @@
+"""The sequencer: numbers and times each command, runs it, and answers questions about state."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from exchange.book.order import LiveOrder
+from exchange.book.view import BookView
+from exchange.model import reasons, rules
+from exchange.model.commands import (
+    AwayQuote,
+    CancelOrder,
+    Command,
+    NewOrder,
+    ReplaceOrder,
+    SessionDown,
+    SessionUp,
+    UpdateQuotes,
+)
+from exchange.model.events import Step
+from exchange.model.orders import Side
+from exchange.model.reasons import Reason
+from exchange.settings.schema import Settings
+from exchange.venue.floor import Floor
+from exchange.venue.order_desk import OrderDesk
+
+_DISCONNECTED = Reason(reasons.ADMIN, "cancel on disconnect", rules.ORDER_ENTRY, sub_letter="J")
+
+
+class Venue:
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.floor = Floor(settings)
+        self.listing = self.floor.listing
+        self.timers = self.floor.timers
+        self.seq = 0
+        self._event_count = 0
+        self._orders = OrderDesk(self.floor)
+
+    @property
+    def time_ns(self) -> int:
+        return self.floor.now_ns
+
+    @property
+    def trading_date(self) -> date:
+        return self.floor.trading_date
+
+    def execute(self, command: Command, time_ns: int) -> Step:
+        """Fire the timers due by `time_ns`, then run the command. Time never goes backwards."""
+        floor = self.floor
+        floor.begin()
+        while self.timers.next_ns <= time_ns:
+            floor.now_ns = max(floor.now_ns, self.timers.next_ns)
+            self.timers.pop()()
+            floor.inform_ports()
+        if time_ns > floor.now_ns:
+            floor.now_ns = time_ns
+        self._run(command)
+        floor.inform_ports()
+        self.seq += 1
+        step = Step(self.seq, floor.now_ns, self._event_count, command, floor.events)
+        self._event_count += len(floor.events)
+        return step
+
+    def view(self, symbol: str) -> BookView:
+        """For a listed series, by either of its names."""
+        series = self.listing.find(symbol)
+        if series is None:
+            raise KeyError(symbol)
+        return self.floor.classes[series.root].view(series.symbol)
+
+    def away_best(self, symbol: str) -> tuple[int | None, int | None]:
+        """The best away bid and offer in a series or an underlying."""
+        if (away := self.floor.underlyings.get(symbol)) is not None:
+            return away.bids.best, away.asks.best
+        view = self.view(symbol)
+        return view.away_bid, view.away_ask
+
+    def live_order(self, order_id: int) -> LiveOrder | None:
+        found = self.floor.find_order(order_id)
+        return found[1] if found else None
+
+    def live_orders(self) -> Iterator[LiveOrder]:
+        """Quotes included."""
+        for shard in self.floor.shards:
+            yield from shard.ledger.live.values()
+
+    def has_live_order(self, session: str, cl_ord_id: str) -> bool:
+        return cl_ord_id in self.floor.ports[session].live
+
+    def quote_of(self, session: str, firm: str, symbol: str, side: Side) -> LiveOrder | None:
+        series = self.listing.find(symbol)
+        book = self.floor.classes[series.root].books.get(series.symbol) if series else None
+        return book.quote(session, firm, side) if book else None
+
+    def connected_sessions(self) -> list[str]:
+        return [key for key, port in self.floor.ports.items() if port.connected]
+
+    def _run(self, command: Command) -> None:
+        match command:
+            case NewOrder():
+                self._orders.new_order(command)
+            case CancelOrder():
+                self._orders.cancel(command)
+            case ReplaceOrder():
+                self._orders.replace(command)
+            case UpdateQuotes():
+                self._orders.update_quotes(command)
+            case AwayQuote():
+                self._away_quote(command)
+            case SessionUp():
+                self.floor.ports[command.session].connected = True
+            case SessionDown():
+                self._disconnect(command.session)
+
+    def _away_quote(self, quote: AwayQuote) -> None:
+        floor = self.floor
+        if (series := self.listing.find(quote.symbol)) is not None:
+            floor.use(floor.classes[series.root]).away_quote(quote, series.symbol)
+        elif quote.symbol in floor.underlyings:
+            floor.underlyings[quote.symbol].update(quote)
+
+    def _disconnect(self, session: str) -> None:
+        port = self.floor.ports[session]
+        port.connected = False
+        if port.settings.cancel_on_disconnect != "none":
+            for shard in self.floor.shards:
+                self.floor.use(shard).cancel_where(
+                    lambda order: order.terms.session == session, _DISCONNECTED
+                )
