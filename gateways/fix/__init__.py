@@ -1,0 +1,1 @@
+"""Order entry in Cboe's dialect of FIX 4.2."""

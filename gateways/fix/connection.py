@@ -1,0 +1,130 @@
+"""One TCP connection: finds the session that its Logon names, then feeds it bytes and time."""
+
+import asyncio
+import time
+from collections.abc import Mapping
+
+import structlog
+
+from exchange.model.times import NEVER_NS, SECOND_NS
+from gateways.fix.dialect import BEGIN_STRING, ENVIRONMENTS, EXCHANGE_ID, LOGON, LOGOUT, Dialect
+from gateways.fix.fields import SESSION_FIELDS as FIELDS
+from gateways.fix.framing import Framer, Garbled, frame
+from gateways.fix.message import Message
+from gateways.fix.plain_log import PlainLog
+from gateways.fix.port import Port
+from gateways.fix.values import format_timestamp
+from gateways.hub import Hub
+from gateways.link import Link, Lobby
+
+# One market's ports, by SenderCompID and then SenderSubID.
+Directory = Mapping[str, Mapping[str, Port]]
+
+_MAX_GARBLED_WARNINGS = 10
+
+_log = structlog.get_logger()
+
+
+class Connection(Link):
+    def __init__(
+        self, hub: Hub, lobby: Lobby, plain_log: PlainLog, dialect: Dialect, directory: Directory
+    ) -> None:
+        super().__init__(lobby)
+        self._hub = hub
+        self._plain_log = plain_log
+        self._directory = directory
+        self._framer = Framer(dialect)
+        self._port: Port | None = None
+        self._timer: asyncio.TimerHandle | None = None
+        self._timer_ns = NEVER_NS
+        self._garbled = 0
+
+    def received(self, data: bytes) -> None:
+        items = self._framer.feed(data)
+        if not items:
+            return
+        self._plain_log.add([item.raw for item in items])
+        if self._port is None:
+            self._greet(items.pop(0))
+        if self._port is None:
+            return
+        session = self._port.wake()
+        if Message in map(type, items):
+            session.heard()
+        for item in items:
+            if not session.is_logged_on:
+                break
+            if isinstance(item, Message):
+                session.receive(item)
+            elif item.is_fatal:
+                session.expel(item.why)
+            elif self._garbled < _MAX_GARBLED_WARNINGS:
+                self._garbled += 1
+                _log.warning("garbled message ignored", session=self._port.key, why=item.why)
+        self._commit(self._port)
+
+    def wrote(self, messages: list[bytes]) -> None:
+        self._plain_log.add(messages)
+
+    def lost(self, why: str) -> None:
+        if self._timer is not None:
+            self._timer.cancel()
+        port = self._port
+        if port is not None and port.link is self:
+            port.link = None
+            port.wake().disconnect(why)
+            self._hub.commit()
+
+    def _greet(self, first: Message | Garbled) -> None:
+        if isinstance(first, Garbled):
+            self.drop(f"the first message is garbled: {first.why}")
+        elif why := self._unknown(first):
+            self.drop(why)
+        elif (port := self._directory[first.get(49)][first.get(50)]).link is not None:
+            self._turn_away(port, first)
+        else:
+            self._port, port.link = port, self
+            self.admit()
+            port.wake().log_on(first)
+
+    def _unknown(self, logon: Message) -> str | None:
+        """Why the first message names no session, if it does not."""
+        if logon.shape.msg_type != LOGON:
+            return f"the first message must be a Logon, not 35={logon.shape.msg_type[:8]!a}"
+        for tag, known in (
+            (8, [BEGIN_STRING]),
+            (49, list(self._directory)),
+            (50, list(self._directory.get(logon.get(49), ()))),
+            (56, [EXCHANGE_ID]),
+            (57, list(ENVIRONMENTS)),
+        ):
+            if logon.get(tag) not in known:
+                choices = ", ".join(known[:10]) or "nothing: it has no sessions"
+                return f"Logon has {FIELDS[tag]} {logon.get(tag)[:40]!a}; this port takes {choices}"
+        return None
+
+    def _turn_away(self, port: Port, logon: Message) -> None:
+        """This Logout uses up no number, as the sequence belongs to the other connection."""
+        why = "Already logged on: this session has another connection"
+        _log.warning("Logon refused", session=port.key, peer=self.peer, why=why)
+        outbox = port.session.outbox
+        header = f"35={LOGOUT}\x01{outbox.ids_in(logon.get(57))}34={outbox.next_seq}\x01"
+        self.send([frame(f"{header}52={format_timestamp(time.time_ns())}\x0158={why}\x01")])
+        self.close()
+
+    def _commit(self, port: Port) -> None:
+        self._hub.commit()
+        # Traffic only postpones the timers, so one that fires early is simply set again.
+        due_ns = port.session.next_timer_ns
+        if due_ns < self._timer_ns and port.link is self:
+            if self._timer is not None:
+                self._timer.cancel()
+            self._timer_ns = due_ns
+            delay_s = max(due_ns - time.time_ns(), 0) / SECOND_NS
+            self._timer = self._loop.call_later(delay_s, self._run_timers, port)
+
+    def _run_timers(self, port: Port) -> None:
+        self._timer_ns = NEVER_NS
+        if port.link is self and not self._hub.failure.done():
+            port.wake().run_timers()
+            self._commit(port)

@@ -1,0 +1,122 @@
+"""Each market's messages. The parser checks against these tables and the dictionary prints them."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from exchange.model.instruments import Market
+from gateways.fix.fields import OPTIONS_FIELDS, SESSION_FIELDS, Field
+
+BEGIN_STRING = "FIX.4.2"
+EXCHANGE_ID = "EDGX"
+ENVIRONMENTS = ("TEST", "PROD")
+
+HEARTBEAT = "0"
+TEST_REQUEST = "1"
+RESEND_REQUEST = "2"
+REJECT = "3"
+SEQUENCE_RESET = "4"
+LOGOUT = "5"
+LOGON = "A"
+BUSINESS_REJECT = "j"
+EXECUTION_REPORT = "8"
+CANCEL_REJECT = "9"
+NEW_ORDER = "D"
+CANCEL = "F"
+REPLACE = "G"
+
+# Any other type is invalid, not merely unsupported.
+FIX_42_TYPES = frozenset("0123456789ABCDEFGHJKLMNPQRSTVWXYZabcdefghijklm")
+
+
+class Group(NamedTuple):
+    count_tag: int
+    members: "tuple[int | Group, ...]"  # the first opens each entry
+
+
+class Layout(NamedTuple):
+    name: str
+    role: Literal["admin", "request", "report"]
+    required: tuple[int, ...]
+    optional: tuple[int | Group, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Dialect:
+    fields: dict[int, Field]
+    messages: dict[str, Layout]
+    not_simulated: dict[str, str]  # Cboe's other requests, by type, so they are refused by name
+
+
+HEADER = Layout(
+    "Header",
+    "admin",
+    (8, 9, 35, 49, 50, 56, 57, 34, 52),
+    (43, 97, 122, 115, 116, 144, 128, 129, 145),
+)
+
+_SESSION_MESSAGES = {
+    HEARTBEAT: Layout("Heartbeat", "admin", (), (112,)),
+    TEST_REQUEST: Layout("TestRequest", "admin", (112,)),
+    RESEND_REQUEST: Layout("ResendRequest", "admin", (7, 16)),
+    REJECT: Layout("Reject", "admin", (45,), (371, 372, 373, 58)),
+    SEQUENCE_RESET: Layout("SequenceReset", "admin", (36,), (123,)),
+    LOGOUT: Layout("Logout", "admin", (), (58,)),
+    LOGON: Layout("Logon", "admin", (108,), (98, 141)),
+    BUSINESS_REJECT: Layout("BusinessMessageReject", "report", (372, 380), (45, 379, 58)),
+}
+ADMIN_TYPES = frozenset(key for key, layout in _SESSION_MESSAGES.items() if layout.role == "admin")
+
+SERIES_TAGS = (200, 205, 201, 202)
+_ECHOED_TAGS = (1, 18, 47, 59, 77, 99, 111, 126, 439, 440, 1462, 7933, 8020, 9324, 22017)
+_UNECHOED_TAGS = (100, 109, 110, 7692, 7699, 7928, 9303, 9350, 9370, 9400, 9479, 9732)
+_FILL_TAGS = (442, Group(382, (375, 337)), 7694, 75)
+
+OPTIONS = Dialect(
+    OPTIONS_FIELDS,
+    _SESSION_MESSAGES
+    | {
+        NEW_ORDER: Layout(
+            "NewOrderSingle",
+            "request",
+            (11, 55, 54, 38, 40, 47, 167, 60),
+            (*SERIES_TAGS, 44, *(tag for tag in _ECHOED_TAGS if tag != 47), *_UNECHOED_TAGS),
+        ),
+        CANCEL: Layout(
+            "OrderCancelRequest", "request", (11, 60), (41, 37, 38, 54, 55, *SERIES_TAGS, 77, 7700)
+        ),
+        REPLACE: Layout(
+            "OrderCancelReplaceRequest",
+            "request",
+            (11, 38, 60),
+            (41, 37, 40, 44, 99, 111, 9619, 7933, 1, 18, 54, 55, *SERIES_TAGS, 77),
+        ),
+        EXECUTION_REPORT: Layout(
+            "ExecutionReport",
+            "report",
+            (20, 17, 150, 39, 11, 37, 167, 55, 54, 38, 32, 31, 14, 151, 6, 60),
+            (
+                *(41, *SERIES_TAGS, 44, *_ECHOED_TAGS, *_FILL_TAGS),
+                *(9730, 9690, 9691, 378, 198, 103, 58, 22058),
+            ),
+        ),
+        CANCEL_REJECT: Layout("OrderCancelReject", "report", (11, 41, 37, 39, 434), (1, 102, 58)),
+    },
+    {
+        "AB": "NewOrderMultileg",
+        "c": "SecurityDefinitionRequest",
+        "s": "NewOrderCross",
+        "As": "NewOrderCrossMultileg",
+    },
+)
+
+EQUITIES = Dialect(
+    SESSION_FIELDS,
+    _SESSION_MESSAGES,
+    {
+        NEW_ORDER: "an equities NewOrderSingle",
+        CANCEL: "an equities OrderCancelRequest",
+        REPLACE: "an equities OrderCancelReplaceRequest",
+    },
+)
+
+DIALECTS: dict[Market, Dialect] = {"options": OPTIONS, "equities": EQUITIES}

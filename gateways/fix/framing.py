@@ -1,0 +1,141 @@
+"""Between a byte stream and whole messages, however TCP splits or merges them."""
+
+import re
+from collections.abc import Iterator
+from zlib import adler32
+
+from msgspec import Struct
+
+from gateways.fix.dialect import Dialect
+from gateways.fix.message import MAX_CACHED_BYTES, Message, cached_shape, parse_carefully
+
+MAX_BODY_BYTES = 65_536
+
+_START = b"8=FIX"
+_HEAD = re.compile(rb"8=FIX[.0-9T]{0,5}\x019=([0-9]{1,20})\x01")
+_PARTIAL_HEAD = re.compile(rb"8=FIX[.0-9T]{0,5}(\x01(9(=[0-9]{0,20})?)?)?")
+_ANY_TRAILER = re.compile(rb"\x0110=[^\x01]{0,8}\x01")
+_TRAILERS = [b"10=%03d\x01" % total for total in range(256)]
+_TRAILER_BYTES = len(_TRAILERS[0])
+_NOT_SEPARATORS = bytes(set(range(256)) - set(b"=\x01"))
+_EQUALS_TO_SOH = bytes.maketrans(b"=", b"\x01")
+# Adler-32 starts with the sum of the bytes modulo 65,521, which this much ASCII cannot reach.
+_ADLER_EXACT_BYTES = 65_520 // 127
+
+
+class Garbled(Struct, gc=False):
+    """Bytes that are not a message."""
+
+    raw: bytes
+    why: str
+    is_fatal: bool = False  # sending it again could not help
+
+
+def trailer(data: bytes) -> bytes:
+    """The CheckSum field that follows `data`."""
+    if len(data) <= _ADLER_EXACT_BYTES and data.isascii():
+        return _TRAILERS[adler32(data, 0) & 255]
+    return _TRAILERS[sum(data) & 255]
+
+
+def frame(body: str) -> bytes:
+    """A whole message, from its fields starting with MsgType."""
+    data = f"8=FIX.4.2\x019={len(body)}\x01{body}".encode("latin-1", "replace")
+    return data + trailer(data)
+
+
+def bodies(frames: bytes) -> Iterator[bytes]:
+    """Undoes `frame`, for any number of our own messages."""
+    at = 0
+    while head := _HEAD.match(frames, at):
+        end = head.end() + int(head[1])
+        yield frames[head.end() : end]
+        at = end + _TRAILER_BYTES
+
+
+class Framer:
+    def __init__(self, dialect: Dialect) -> None:
+        self._dialect = dialect
+        self._rest = b""
+        self._needed = 0  # until `_rest` is this long there is no point in looking at it again
+
+    def feed(self, data: bytes) -> list[Message | Garbled]:
+        data = self._rest + data
+        if len(data) < self._needed:
+            self._rest = data
+            return []
+        self._needed = 0
+        # Nearly always each field is one tag, one '=' and one value, and a single split will do.
+        text = data.translate(_EQUALS_TO_SOH).decode("latin-1") if _is_regular(data) else ""
+        found: list[Message | Garbled] = []
+        at = 0
+        while at < len(data):
+            if head := _HEAD.match(data, at):
+                start = head.end()
+                end = start + int(head[1])
+                stop = end + _TRAILER_BYTES
+                if (
+                    stop <= len(data)
+                    and end - start <= MAX_BODY_BYTES
+                    and data[end - 1] == 1
+                    and data[end:stop] == trailer(data[at:end])
+                ):
+                    found.append(self._parse(data[at:stop], text[at : end - 1]))
+                    at = stop
+                    continue
+                garbled = self._bad_frame(data, at, start, end)
+            else:
+                garbled = _junk(data, at)
+            if garbled is None:
+                break
+            found.append(garbled)
+            at += len(garbled.raw)
+        self._rest = data[at:]
+        return found
+
+    def _parse(self, raw: bytes, text: str) -> Message | Garbled:
+        try:
+            if 0 < len(text) <= MAX_CACHED_BYTES:
+                parts = text.split("\x01")
+                if len(parts) > 5 and parts[4] == "35":
+                    shape = cached_shape(self._dialect, parts[5], tuple(parts[::2]))
+                    if not shape.has_data:
+                        parts.append("")
+                        return Message(raw, shape, parts, shape.problem)
+            if not raw.split(b"\x01", 2)[2].startswith(b"35="):
+                return Garbled(raw, "MsgType (35) is not the third field")
+            return parse_carefully(self._dialect, raw)
+        except ValueError as error:
+            return Garbled(raw, str(error))
+
+    def _bad_frame(self, data: bytes, at: int, start: int, end: int) -> Garbled | None:
+        """None if it may only be incomplete."""
+        if end - start > MAX_BODY_BYTES:
+            why = f"BodyLength (9) is over the limit of {MAX_BODY_BYTES}"
+            return Garbled(data[at:start], why, is_fatal=True)
+        # As in QuickFIX, it runs to the first CheckSum at or after the end that it claims.
+        if last := _ANY_TRAILER.search(data, end - 1, end + MAX_BODY_BYTES):
+            wrong = "CheckSum (10)" if last.start() == end - 1 else "BodyLength (9)"
+            return Garbled(data[at : last.end()], f"{wrong} is wrong")
+        if len(data) >= end + MAX_BODY_BYTES:
+            return Garbled(data[at:start], "CheckSum (10) is missing")
+        self._needed = end - at
+        return None
+
+
+def _is_regular(data: bytes) -> bool:
+    """Do '=' and SOH take turns, with no value empty?"""
+    separators = data.translate(None, _NOT_SEPARATORS)
+    turns = b"=\x01" * (len(separators) // 2 + 1)
+    return turns.startswith(separators) and b"=\x01" not in data
+
+
+def _junk(data: bytes, at: int) -> Garbled | None:
+    """Everything before the next place where a message could begin; None if that is `at`."""
+    if _PARTIAL_HEAD.fullmatch(data, at):
+        return None
+    end = data.find(_START, at + 1)
+    if end < 0:
+        tail = range(max(at, len(data) - len(_START) + 1), len(data) + 1)
+        end = next(each for each in tail if _START.startswith(data[each:]))
+    return Garbled(data[at:end], "it does not begin with 8=FIX.4.2 and 9") if end > at else None

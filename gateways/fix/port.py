@@ -1,0 +1,93 @@
+"""One configured session, which Cboe calls a port: its session layer joined to the exchange."""
+
+import time
+
+import structlog
+
+from exchange.journal.records import Traffic
+from exchange.model.commands import SessionDown, SessionUp
+from exchange.settings.sessions import SessionSettings
+from gateways.fix.message import Message
+from gateways.fix.outbox import Output, Resend
+from gateways.fix.reports import Reports
+from gateways.fix.requests import Requests
+from gateways.fix.resend import replay
+from gateways.fix.session import Session
+from gateways.hub import Hub
+from gateways.link import Link
+from gateways.traffic_store import TrafficStore
+
+_log = structlog.get_logger()
+
+
+class Port:
+    def __init__(
+        self, settings: SessionSettings, hub: Hub, store: TrafficStore, awake: list["Port"]
+    ) -> None:
+        self.key = settings.key
+        self.session = Session(settings, self)
+        self.reports = Reports(settings, self.session.outbox, lambda: hub.venue.trading_date)
+        self.link: Link | None = None
+        self.is_awake = False
+        self._hub = hub
+        self._store = store
+        self._awake = awake
+        self._requests = Requests(self.session, hub.venue.has_live_order)
+        self._is_up = False
+        self._traffic: Traffic | None = None
+        self._output: Output = []
+
+    def wake(self) -> Session:
+        """Comes before any use of the session: sets its time, and lists it for the next commit."""
+        if not self.is_awake:
+            self.is_awake = True
+            self._awake.append(self)
+            self.session.set_time(time.time_ns())
+        return self.session
+
+    def collect(self) -> Traffic | None:
+        self._traffic, self._output = self.session.take()
+        return self._traffic
+
+    def release(self, offset: int) -> None:
+        traffic, output = self._traffic, self._output
+        self._traffic, self._output, self.is_awake = None, [], False
+        if traffic is not None:
+            self._store.note(offset, traffic)
+        if self.link is None:
+            return
+        for item in output:
+            if isinstance(item, Resend):
+                stored = self._store.read(self.key, item.first, item.last)
+                self.link.replay(replay(item, stored, self.session.outbox, time.time_ns))
+            else:
+                self.link.send(item)
+        if not self.session.is_logged_on:
+            self.link.close()
+            self.link = None
+
+    # What the session layer calls
+
+    def logged_on(self) -> None:
+        _log.info("logged on", session=self.key, peer=self.link and self.link.peer)
+        self._is_up = True
+        self._hub.submit(SessionUp(self.key))
+
+    def logged_off(self, why: str) -> None:
+        if not self._is_up:
+            _log.warning("Logon refused", session=self.key, why=why)
+            return
+        _log.info("logged off", session=self.key, why=why)
+        self._is_up = False
+        self._hub.submit(SessionDown(self.key))
+
+    def handle(self, message: Message) -> None:
+        command = self._requests.translate(message)
+        if command is None:
+            _log.info("dropped for PossResend (97)", session=self.key, cl_ord_id=message.get(11))
+        else:
+            self._hub.submit(command)
+
+    def commit(self) -> None:
+        self._hub.commit()
+        self.wake()

@@ -1,0 +1,35 @@
+"""The fields of the two answers to a message that cannot be acted on."""
+
+from gateways.fix.faults import Problem
+from gateways.fix.message import Message
+
+# An answer is delivered to whomever the message was on behalf of, and the other way round.
+_REVERSED = {115: 128, 116: 129, 144: 145, 128: 115, 129: 116, 145: 144}
+_UNSUPPORTED_MESSAGE_TYPE = 3
+
+
+def reject_fields(message: Message, seq: int, problem: Problem) -> str:
+    code = problem.fault.value[0]
+    reason = "" if code is None else f"373={code}\x01"
+    return f"{_reference(message, seq)}371={problem.tag}\x01{reason}58={problem}\x01"
+
+
+def business_reject_fields(message: Message, seq: int) -> str:
+    shape = message.shape
+    if name := shape.dialect.not_simulated.get(shape.msg_type):
+        why = f"{name} (35={shape.msg_type}) is not simulated"
+    else:
+        why = f"EDGX does not take 35={shape.msg_type}"
+    return (
+        f"{_reference(message, seq)}380={_UNSUPPORTED_MESSAGE_TYPE}\x01"
+        f"58=Unsupported Message Type: {why}\x01"
+    )
+
+
+def _reference(message: Message, seq: int) -> str:
+    route = "".join(
+        f"{ours}={value}\x01"
+        for theirs, ours in _REVERSED.items()
+        if (value := message.get(theirs))
+    )
+    return f"{route}45={seq}\x01372={message.shape.msg_type}\x01"
