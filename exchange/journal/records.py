@@ -35,3 +35,9 @@ class BatchTraffic(Record):
 
     wall_ns: int
     traffic: list[Traffic]
+
+
+class BatchSteps(Record):
+    """A Batch for a reader that has no use for the traffic."""
+
+    steps: list[Step]

@@ -92,9 +92,10 @@ def _struct(raw: object, kind: inspect.StructType, key: str) -> Any:
     for name, value in raw.items():
         if name not in fields:
             raise SettingsError(_inside(key, name), f"unknown key; {suggest(name, fields)}")
-        values[fields[name].name] = _walk(value, fields[name].type, _inside(key, name))
+        if value is not None:  # JSON's null is the same as leaving the key out
+            values[fields[name].name] = _walk(value, fields[name].type, _inside(key, name))
     for name, field in fields.items():
-        if field.required and name not in raw:
+        if field.required and field.name not in values:
             raise SettingsError(_inside(key, name), "missing; add it")
     return kind.cls(**values)
 

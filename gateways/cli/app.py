@@ -1,0 +1,62 @@
+"""The table of commands, and how any of them fails."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from gateways.cli.book import book
+from gateways.cli.check import check
+from gateways.cli.dictionary import dictionary
+from gateways.cli.init import init
+from gateways.cli.order import order
+from gateways.cli.output import printable
+from gateways.cli.serve import serve
+from gateways.errors import UserError
+from gateways.release import release
+
+app = typer.Typer(
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for _command in (serve, init, check, dictionary, order, book):
+    app.command()(_command)
+
+
+@app.callback(invoke_without_command=True)
+def _root(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the release.")] = False,
+) -> None:
+    """A simulator of the Cboe EDGX exchanges. Not affiliated with Cboe.
+
+    Begin with `edgx-sim serve`, which runs a demo market.
+    """
+    if version:
+        print(f"edgx-sim {release()}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        print(context.get_help())
+
+
+def main() -> None:
+    try:
+        code = app(prog_name="edgx-sim", standalone_mode=False)
+        sys.stdout.flush()
+    except UserError as error:
+        code = _fail(str(error), error.exit_code)
+    except typer.TyperException as error:
+        code = _fail(f"{' '.join(error.format_message().split())} (see --help)", error.exit_code)
+    except OSError as error:
+        # Whatever is still buffered for standard output would fail again at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        code = 1 if isinstance(error, BrokenPipeError) else _fail(str(error), 1)
+    sys.exit(code)
+
+
+def _fail(text: str, code: int) -> int:
+    print(f"edgx-sim: {printable(text)}", file=sys.stderr)
+    return code

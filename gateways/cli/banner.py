@@ -1,0 +1,111 @@
+"""What `serve` prints once it is ready."""
+
+import shlex
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+
+from exchange.model.instruments import Series, osi_symbol
+from exchange.model.prices import CENT, format_price
+from exchange.model.times import to_eastern
+from exchange.settings.sessions import SessionSettings
+from exchange.venue import Venue
+from gateways.cli import order
+from gateways.cli.invocation import own_command
+from gateways.cli.output import DEFAULT_HOST, counted, printable
+from gateways.release import release
+from gateways.server import Running, port_name
+
+_MAX_SESSIONS_SHOWN = 12
+_MAX_SERIES_SEARCHED = 2_000
+_RESTING_BID = 5 * CENT  # on every tick table
+_WILDCARDS = {"0.0.0.0": DEFAULT_HOST, "::": "::1"}
+
+
+def print_banner(running: Running) -> None:
+    text = "\n".join(map(printable, _lines(running)))
+    with suppress(OSError):  # a closed standard output is no reason to stop trading
+        print(text, flush=True)
+
+
+def _lines(running: Running) -> Iterator[str]:
+    hub, settings = running.hub, running.hub.settings
+    speed = hub.clock.speed
+    pace = "manual" if not speed else "real time" if speed == 1 else f"{speed:g} times real time"
+    listed = counted(len(hub.venue.listing.series), "series", "series")
+    yield f"edgx-sim {release()} is ready. Ctrl-C stops it."
+    yield ""
+    yield f"  Run folder    {running.folder}{' (resumed)' if running.resumed else ''}"
+    yield f"  Clock         {to_eastern(hub.clock.now_ns()):%Y-%m-%d %H:%M:%S} Eastern, {pace}"
+    yield f"  Listed        {listed}{', with simulated liquidity' if hub.participants else ''}"
+    yield ""
+    host = f"[{settings.listen.host}]" if ":" in settings.listen.host else settings.listen.host
+    for name, port in running.ports.items():
+        yield f"  {name:<14}{'http://' if name == 'control' else ''}{host}:{port}"
+    if closed := [
+        n for n in settings.listen.__struct_fields__ if n not in {"host", *running.ports}
+    ]:
+        yield f"  Not in this release, so not opened: {', '.join(closed)}"
+    yield ""
+    for session in settings.sessions[:_MAX_SESSIONS_SHOWN]:
+        yield f"  Session       {_describe(session, port_name(session) in running.ports)}"
+    if (more := len(settings.sessions) - _MAX_SESSIONS_SHOWN) > 0:
+        yield f"                and {more} more"
+    if not settings.sessions:
+        yield "  No [[sessions]] are set, so no client can log on."
+    if command := _first_order(running):
+        yield ""
+        yield "Try this in another terminal:"
+        yield f"  {shlex.join([*own_command(), *command])}"
+
+
+def _describe(session: SessionSettings, served: bool) -> str:
+    if not served:
+        return f"{session.name}/{session.sub_id} is not served: {port_name(session)} is not opened"
+    return (
+        f"{port_name(session)}: SenderCompID={session.name} SenderSubID={session.sub_id} "
+        "TargetCompID=EDGX TargetSubID=TEST"
+    )
+
+
+def _first_order(running: Running) -> list[str] | None:
+    """An order that fills if anything is on offer, and otherwise one that rests."""
+    settings, venue = running.hub.settings, running.hub.venue
+    session = next((each for each in settings.sessions if port_name(each) == "options_fix"), None)
+    calls = _calls(venue)
+    if session is None or not calls:
+        return None
+    offered = [call for call in calls if venue.view(call.symbol).asks]
+    series = min(offered, key=lambda call: _off_the_money(venue, call)) if offered else calls[0]
+    command = ["order", "buy", "1", series.symbol]
+    if not offered:
+        command += ["--price", format_price(_RESTING_BID)]
+    host = _WILDCARDS.get(settings.listen.host, settings.listen.host)
+    for flag, value, default in (
+        ("--host", host, DEFAULT_HOST),
+        ("--port", running.ports["options_fix"], order.DEFAULT_PORT),
+        ("--comp-id", session.name, order.DEFAULT_COMP_ID),
+        ("--sub-id", session.sub_id, order.DEFAULT_SUB_ID),
+    ):
+        if value != default:
+            command += [flag, str(value)]
+    return command
+
+
+def _calls(venue: Venue) -> list[Series]:
+    """Those of the first class's nearest expiration."""
+    live = (
+        series
+        for series in venue.listing.series.values()
+        if series.right == "call" and series.expiration >= venue.trading_date
+    )
+    if (first := next(live, None)) is None:
+        return []
+    rest = islice(live, _MAX_SERIES_SEARCHED)
+    return [first, *(s for s in rest if (s.root, s.expiration) == (first.root, first.expiration))]
+
+
+def _off_the_money(venue: Venue, call: Series) -> int:
+    """At the money, a call and its put cost about the same."""
+    put = venue.view(osi_symbol(call.root, call.expiration, "put", call.strike))
+    return abs(venue.view(call.symbol).asks[0].price - (put.asks[0].price if put.asks else 0))

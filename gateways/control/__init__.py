@@ -1,0 +1,1 @@
+"""The control API: HTTP and JSON that stage the market around the client under test."""

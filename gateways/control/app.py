@@ -1,0 +1,125 @@
+"""Serves the route table on aiohttp. Every refusal is JSON: {"error": "..."}."""
+
+import asyncio
+import logging
+from collections.abc import Callable
+from decimal import Decimal, InvalidOperation
+
+import structlog
+from aiohttp import web
+from aiohttp.http import HttpProcessingError
+from aiohttp.typedefs import Handler
+from msgspec import DecodeError, json
+
+from exchange.settings.walker import SettingsError, convert, shown
+from gateways.control.desk import ApiError, Desk
+from gateways.control.routes import ROUTES, Route
+from gateways.history import History, HistoryError
+from gateways.hub import Hub
+from gateways.text_files import decode_text
+
+log = structlog.get_logger()
+
+MAX_BODY_BYTES = 64 * 1024
+_SHUTDOWN_WAIT_S = 1.0
+_JSON = json.Decoder(float_hook=Decimal)
+
+
+class ControlApi:
+    def __init__(self, hub: Hub) -> None:
+        self._desk = Desk(hub, History(hub.journal.path))
+        app = web.Application(middlewares=[_errors_as_json], client_max_size=MAX_BODY_BYTES)
+        app.add_routes(web.route(each.method, each.path, self._handler(each)) for each in ROUTES)
+        logging.getLogger("aiohttp.server").addFilter(_brief_about_bad_http)
+        self._runner = web.AppRunner(app, access_log=None, shutdown_timeout=_SHUTDOWN_WAIT_S)
+
+    async def start(self) -> None:
+        await self._runner.setup()
+
+    def protocol_factory(self) -> Callable[[], asyncio.BaseProtocol]:
+        assert self._runner.server is not None, "start() comes first"
+        return self._runner.server
+
+    async def shut_down(self) -> None:
+        self._desk.history.interrupt()
+        await self._runner.cleanup()
+        self._desk.history.close()
+
+    def _handler(self, route: Route) -> Handler:
+        async def handle(request: web.Request) -> web.Response:
+            arguments = []
+            if route.query:
+                arguments.append(convert(_query(request), route.query))
+            if route.body:
+                arguments.append(convert(await _body(request), route.body))
+            answer = await route.handler(self._desk, *arguments, **request.match_info)
+            if self._desk.hub.failure.done():
+                raise ApiError(503, str(self._desk.hub.failure.result()))
+            return _json_response(200, answer)
+
+        return handle
+
+
+def _query(request: web.Request) -> dict[str, str | None]:
+    """An empty value is the same as none."""
+    for name in request.query:
+        if len(request.query.getall(name)) > 1:
+            raise ApiError(400, f"{shown(name)} is given twice in the query; give it once")
+    return {name: value or None for name, value in request.query.items()}
+
+
+async def _body(request: web.Request) -> dict[str, object]:
+    try:
+        body = _JSON.decode(decode_text(await request.read()))
+    except web.HTTPRequestEntityTooLarge:
+        raise ApiError(413, f"the body is over the limit of {MAX_BODY_BYTES:,} bytes") from None
+    except (web.RequestPayloadError, HttpProcessingError, ConnectionError):
+        raise ApiError(400, "the body is cut short, or not encoded as its headers say") from None
+    except (DecodeError, UnicodeError) as error:
+        raise ApiError(400, f"the body is not valid JSON: {error}") from None
+    except (RecursionError, InvalidOperation):
+        raise ApiError(400, "the body is nested too deeply, or has too large a number") from None
+    if not isinstance(body, dict):
+        raise ApiError(400, f"the body must be a JSON object, not {shown(body)}")
+    return body
+
+
+@web.middleware
+async def _errors_as_json(request: web.Request, handler: Handler) -> web.StreamResponse:
+    try:
+        return await handler(request)
+    except ApiError as error:
+        return _error(error.status, str(error))
+    except SettingsError as error:
+        return _error(400, str(error))
+    except HistoryError as error:
+        return _error(503, str(error))
+    except web.HTTPMethodNotAllowed as error:
+        allowed = ", ".join(sorted(error.allowed_methods))
+        response = _error(405, f"this route takes {allowed}, not {request.method}")
+        response.headers["Allow"] = allowed
+        return response
+    except web.HTTPNotFound:
+        paths = ", ".join(dict.fromkeys(route.path for route in ROUTES))
+        return _error(404, f"there is no route {shown(request.path)}; the routes are {paths}")
+    except Exception:
+        log.exception("a control request failed", method=request.method, path=request.path)
+        return _error(500, "this is a bug in edgx-sim; the server's log has the details")
+
+
+def _error(status: int, text: str) -> web.Response:
+    return _json_response(status, {"error": text})
+
+
+def _json_response(status: int, answer: object) -> web.Response:
+    body = json.encode(answer) + b"\n"
+    return web.Response(status=status, body=body, content_type="application/json")
+
+
+def _brief_about_bad_http(record: logging.LogRecord) -> bool:
+    """A FIX client on the wrong port deserves a line in the log, not a traceback."""
+    error = record.exc_info[1] if record.exc_info else None
+    if isinstance(error, HttpProcessingError | web.RequestPayloadError):
+        log.warning("the control port received something that is not valid HTTP")
+        return False
+    return True

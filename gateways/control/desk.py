@@ -1,0 +1,68 @@
+"""What every route works with."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+from msgspec import Meta, Struct
+
+from exchange.model.commands import Command
+from exchange.model.events import Event
+from exchange.model.instruments import Series
+from exchange.model.orders import MAX_QTY
+from exchange.model.prices import format_price
+from exchange.settings.walker import shown
+from exchange.venue import Venue
+from gateways.history import History
+from gateways.hub import Hub
+
+MAX_PAGE = 1_000
+
+PageSize = Annotated[int, Meta(ge=1, le=MAX_PAGE)]
+Size = Annotated[int, Meta(ge=0, le=MAX_QTY)]
+Symbol = Annotated[
+    str,
+    Meta(
+        pattern=r"^[!-~]{1,32}\Z",
+        description="an OSI symbol without spaces, a Cboe symbol or a ticker",
+    ),
+]
+
+
+class Shape(Struct, kw_only=True):
+    """A request or a response."""
+
+
+class ApiError(Exception):
+    def __init__(self, status: int, text: str) -> None:
+        super().__init__(text)
+        self.status = status
+
+
+@dataclass(frozen=True)
+class Desk:
+    hub: Hub
+    history: History
+
+    @property
+    def venue(self) -> Venue:
+        return self.hub.venue
+
+    def run(self, command: Command) -> list[Event]:
+        """Returns once the effects are in the journal and on their way to clients."""
+        events = self.hub.submit(command)
+        self.hub.commit()
+        return events
+
+    def series(self, name: str) -> Series:
+        if (series := self.venue.listing.find(name)) is not None:
+            return series
+        what = "only an underlying here" if name in self.venue.listing.underlyings else "not listed"
+        raise ApiError(404, f"symbol {shown(name)} is {what}; GET /api/symbols lists the series")
+
+    def symbol(self, name: str) -> str:
+        """The name that events use for a series or an underlying."""
+        return name if name in self.venue.listing.underlyings else self.series(name).symbol
+
+
+def price_text(price: int | None) -> str | None:
+    return None if price is None else format_price(price)

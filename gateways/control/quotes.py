@@ -1,0 +1,96 @@
+"""Staging quotes: other exchanges' and Market Makers'."""
+
+from exchange.model.commands import AwayQuote, Quote, UpdateQuotes
+from exchange.model.events import QuoteOutcome, QuoteResult, QuotesUpdated
+from exchange.model.ids import format_order_id
+from exchange.model.orders import STAGED, Instructions
+from exchange.settings.fields import Firm, Identifier, Price
+from gateways.control.desk import ApiError, Desk, Shape, Size, Symbol, price_text
+
+
+class _TwoSides(Shape, kw_only=True):
+    symbol: Symbol
+    bid: Price | None = None
+    bid_size: Size | None = None
+    ask: Price | None = None
+    ask_size: Size | None = None
+
+
+class AwayRequest(_TwoSides, kw_only=True):
+    venue: Identifier = "AWAY"
+
+
+class QuoteRequest(_TwoSides, kw_only=True):
+    firm: Firm
+
+
+class AwayState(Shape, kw_only=True):
+    symbol: str
+    venue: str
+    bid: str | None
+    bid_size: int
+    ask: str | None
+    ask_size: int
+
+
+class SideState(Shape, kw_only=True):
+    outcome: QuoteOutcome
+    order_id: str | None
+    reason: str | None
+
+
+class QuoteState(Shape, kw_only=True):
+    symbol: str
+    bid: SideState
+    ask: SideState
+
+
+async def set_away(desk: Desk, request: AwayRequest) -> AwayState:
+    symbol = desk.symbol(request.symbol)
+    bid, bid_size = _side("bid", request.bid, request.bid_size)
+    ask, ask_size = _side("ask", request.ask, request.ask_size)
+    desk.run(AwayQuote(symbol, bid, bid_size, ask, ask_size, request.venue))
+    return AwayState(
+        symbol=symbol,
+        venue=request.venue,
+        bid=price_text(bid),
+        bid_size=bid_size,
+        ask=price_text(ask),
+        ask_size=ask_size,
+    )
+
+
+async def set_quote(desk: Desk, request: QuoteRequest) -> QuoteState:
+    series = desk.series(request.symbol)
+    bid, bid_size = _side("bid", request.bid, request.bid_size)
+    ask, ask_size = _side("ask", request.ask, request.ask_size)
+    option_class = desk.hub.settings.classes[series.root]
+    # Only a Market Maker appointed in the class may quote so as to take liquidity.
+    appointed = request.firm in (option_class.dpm, *option_class.market_makers)
+    how = Instructions(
+        request.firm, "M", routing="book_only" if appointed else "post_only", is_quote=True
+    )
+    quotes = [
+        Quote(series.symbol, "buy", bid or 0, bid_size),
+        Quote(series.symbol, "sell", ask or 0, ask_size),
+    ]
+    events = desk.run(UpdateQuotes(STAGED, "", how, quotes))
+    answer = next(event for event in events if isinstance(event, QuotesUpdated))
+    results = answer.results or [QuoteResult("rejected", reason=answer.reason)] * len(quotes)
+    bid_state, ask_state = map(_side_state, results)
+    return QuoteState(symbol=series.symbol, bid=bid_state, ask=ask_state)
+
+
+def _side(name: str, price: int | None, size: int | None) -> tuple[int | None, int]:
+    """A price or a size of zero is how feeds write an empty side, so it clears the side too."""
+    if price and size is None:
+        raise ApiError(400, f"{name}_size: missing; add it, or make {name} null to clear the side")
+    return (price, size) if price and size else (None, 0)
+
+
+def _side_state(result: QuoteResult) -> SideState:
+    return SideState(
+        outcome=result.outcome,
+        order_id=format_order_id(result.order_id) if result.order_id else None,
+        reason=str(result.reason) if result.reason else None,
+    )

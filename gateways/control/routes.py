@@ -1,0 +1,48 @@
+"""Every route, with the types that its requests are checked against and its answers take."""
+
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass
+
+from gateways.control import clock, market_data, orders, quotes
+from gateways.control.desk import Desk, Shape
+
+
+@dataclass(frozen=True)
+class Route:
+    method: str
+    path: str
+    # Takes the Desk, then the query and the body if the route has them, then the path's parts.
+    handler: Callable[..., Awaitable[Shape]]
+    response: type[Shape]
+    body: type[Shape] | None = None
+    query: type[Shape] | None = None
+
+
+class Health(Shape, kw_only=True):
+    status: str
+
+
+async def health(desk: Desk) -> Health:
+    return Health(status="ok")
+
+
+ROUTES = (
+    Route("GET", "/healthz", health, Health),
+    Route("GET", "/api/clock", clock.read, clock.ClockState),
+    Route("POST", "/api/clock", clock.move, clock.ClockState, body=clock.ClockMove),
+    Route("POST", "/api/away", quotes.set_away, quotes.AwayState, body=quotes.AwayRequest),
+    Route("POST", "/api/quotes", quotes.set_quote, quotes.QuoteState, body=quotes.QuoteRequest),
+    Route("POST", "/api/orders", orders.enter, orders.OrderState, body=orders.OrderRequest),
+    Route("GET", "/api/orders", orders.list_open, orders.OrderPage, query=orders.OrderQuery),
+    Route("GET", "/api/orders/{order_id}", orders.read, orders.OrderState),
+    Route("DELETE", "/api/orders/{order_id}", orders.cancel, orders.OrderState),
+    Route("GET", "/api/books/{symbol}", market_data.book, market_data.Book),
+    Route(
+        "GET", "/api/trades", market_data.trades, market_data.TradePage,
+        query=market_data.TradeQuery,
+    ),
+    Route(
+        "GET", "/api/symbols", market_data.symbols, market_data.SymbolPage,
+        query=market_data.SymbolQuery,
+    ),
+)  # fmt: skip

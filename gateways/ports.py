@@ -1,0 +1,74 @@
+"""Binding the ports of `[listen]`, and the ready file that announces them."""
+
+import errno
+import json
+import os
+import socket
+from collections.abc import Iterable
+from contextlib import ExitStack, suppress
+from pathlib import Path
+
+from exchange.settings.schema import ListenSettings
+from gateways.errors import InputError, UserError
+
+BACKLOG = 1_024
+
+
+def bind_ports(
+    listen: ListenSettings, names: Iterable[str], cleanup: ExitStack
+) -> dict[str, socket.socket]:
+    family, address = _resolve(listen.host)
+    # With the protocol named, asyncio turns off Nagle's delay on each accepted link.
+    sockets = {
+        name: cleanup.enter_context(socket.socket(family, socket.SOCK_STREAM, socket.IPPROTO_TCP))
+        for name in names
+    }
+    # Fixed ports first, so that "any free port" cannot take one of them.
+    for name in sorted(sockets, key=lambda name: getattr(listen, name) == 0):
+        port = getattr(listen, name)
+        try:
+            if os.name == "posix":  # a restart need not wait for its old links to time out
+                sockets[name].setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            sockets[name].bind((address, port))
+            sockets[name].listen(BACKLOG)
+        except OSError as error:
+            key = "host" if error.errno == errno.EADDRNOTAVAIL else name
+            stop = "stop what is using it, or " if error.errno == errno.EADDRINUSE else ""
+            raise UserError(
+                f"cannot listen on {listen.host} port {port}: {error.strerror}; "
+                f"{stop}change listen.{key} in a settings file"
+            ) from error
+    return sockets
+
+
+def _resolve(host: str) -> tuple[socket.AddressFamily, str]:
+    """One address, IPv4 if the name has one, so that port 0 means one port."""
+    try:
+        found = socket.getaddrinfo(host, 0, type=socket.SOCK_STREAM)
+    except (OSError, UnicodeError) as error:
+        raise InputError(f'listen.host: {host} has no address; try "127.0.0.1"') from error
+    family, _, _, _, address = min(found, key=lambda each: each[0] != socket.AF_INET)
+    return family, str(address[0])
+
+
+def clear_ready_file(path: Path) -> None:
+    try:
+        if path.exists() and not path.is_file():
+            raise InputError(f"--ready-file {path} is not a plain file; give another path")
+        path.unlink(missing_ok=True)
+    except OSError as error:
+        raise UserError(f"cannot remove the old ready file {path}: {error.strerror}") from error
+
+
+def write_ready_file(path: Path, ports: dict[str, int], run_folder: Path) -> None:
+    """It appears complete or not at all."""
+    content = {"ports": ports, "data_dir": str(run_folder.absolute()), "pid": os.getpid()}
+    draft = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        draft.write_text(json.dumps(content) + "\n", "utf-8")
+        draft.replace(path)
+    except OSError as error:
+        with suppress(OSError):
+            draft.unlink()
+        raise UserError(f"cannot write the ready file {path}: {error.strerror}") from error

@@ -1,0 +1,165 @@
+"""Wiring: the one place that knows every part."""
+
+import asyncio
+import gc
+import signal
+import sys
+from collections.abc import AsyncIterator, Callable
+from contextlib import AsyncExitStack, ExitStack, asynccontextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from socket import socket
+
+import structlog
+
+from exchange.journal.file import JournalError, JournalReader
+from exchange.settings.schema import Settings
+from exchange.settings.sessions import SessionSettings
+from gateways.control.app import ControlApi
+from gateways.errors import UserError
+from gateways.fix.gateway import FixGateway
+from gateways.hub import Hub
+from gateways.ports import BACKLOG, bind_ports, clear_ready_file, write_ready_file
+from gateways.run_folder import RunFolder
+from gateways.settings_file import load_settings, packaged_file
+
+log = structlog.get_logger()
+
+# Orders and events form no cycles, so frequent collections would only add pauses.
+_GC_THRESHOLDS = (100_000, 50, 100)
+
+
+class Parts:
+    """All that is attached to the hub."""
+
+    def __init__(self, hub: Hub, folder: RunFolder) -> None:
+        self.fix = FixGateway(hub, folder.fix_log_path)
+        hub.gateways.append(self.fix)
+        self.control = ControlApi(hub)
+        if hub.settings.liquidity.enabled:
+            from exchange.liquidity.crowd import Crowd
+
+            hub.participants.append(Crowd(hub.venue))
+
+    async def shut_down(self) -> None:
+        await self.control.shut_down()
+        await self.fix.shut_down()
+
+
+# What answers on each port of [listen]. A port that is not here is not opened.
+LISTENERS: dict[str, Callable[[Parts], Callable[[], asyncio.BaseProtocol]]] = {
+    "control": lambda parts: parts.control.protocol_factory(),
+    "options_fix": lambda parts: parts.fix.protocol_factory("options"),
+}
+
+
+def port_name(session: SessionSettings) -> str:
+    return f"{session.market}_{session.protocol}"
+
+
+@dataclass(frozen=True)
+class Running:
+    """An exchange whose ports all accept."""
+
+    hub: Hub
+    ports: dict[str, int]
+    folder: Path
+    resumed: bool
+
+
+def serve(
+    given: Settings | None,
+    data_dir: Path | None,
+    ready_file: Path | None,
+    announce: Callable[[Running], None],
+) -> None:
+    """Runs until SIGTERM or Ctrl-C. With no settings: those of the folder's run, or the demo."""
+    # While starting, a signal interrupts, since recovery may be long. Afterwards it asks politely.
+    _on_stop_signals(_interrupt)
+    with suppress(KeyboardInterrupt), ExitStack() as cleanup:
+        folder = RunFolder(data_dir)
+        cleanup.callback(folder.close)
+        try:
+            if folder.has_run:
+                settings, journal = folder.resume(given)
+            else:
+                settings, journal = folder.begin(given or load_settings(packaged_file("demo.toml")))
+            sockets = bind_ports(settings.listen, LISTENERS, cleanup)
+            with asyncio.Runner(loop_factory=_loop_factory()) as runner:
+                runner.run(_run(settings, journal, folder, sockets, ready_file, announce))
+        except JournalError as error:
+            raise UserError(str(error)) from error
+
+
+async def _run(
+    settings: Settings,
+    journal: JournalReader,
+    folder: RunFolder,
+    sockets: dict[str, socket],
+    ready_file: Path | None,
+    announce: Callable[[Running], None],
+) -> None:
+    loop = asyncio.get_running_loop()
+    gc.set_threshold(*_GC_THRESHOLDS)
+    hub = Hub(settings, journal)
+    parts = Parts(hub, folder)
+    if dropped := hub.start():
+        log.warning("dropped a torn last record of the journal", bytes=dropped)
+    gc.freeze()  # what start-up built is never scanned again
+
+    stop = asyncio.Event()
+    hub.failure.add_done_callback(lambda _: stop.set())
+    _on_stop_signals(lambda: loop.call_soon_threadsafe(stop.set))
+    try:
+        async with _listening(hub, parts, sockets) as ports:
+            if not hub.failure.done():
+                if ready_file:
+                    write_ready_file(ready_file, ports, folder.path)
+                folder.keep()
+                announce(Running(hub, ports, folder.path, folder.has_run))
+                await stop.wait()
+    finally:
+        _on_stop_signals(lambda: None)  # the loop is about to close
+        if ready_file:
+            with suppress(UserError):
+                clear_ready_file(ready_file)
+    if hub.failure.done():
+        raise UserError(
+            f"{hub.failure.result()}. Nothing unrecorded was acknowledged; put that right, then "
+            f"resume with --data-dir {folder.path}"
+        )
+
+
+@asynccontextmanager
+async def _listening(
+    hub: Hub, parts: Parts, sockets: dict[str, socket]
+) -> AsyncIterator[dict[str, int]]:
+    """On the way out: no new links, then clients are logged out, then the journal is closed."""
+    loop = asyncio.get_running_loop()
+    async with AsyncExitStack() as stack:
+        stack.callback(hub.stop)
+        await parts.control.start()
+        stack.push_async_callback(parts.shut_down)
+        ports = {name: each.getsockname()[1] for name, each in sockets.items()}
+        for name, each in sockets.items():
+            server = await loop.create_server(LISTENERS[name](parts), sock=each, backlog=BACKLOG)
+            stack.callback(server.close)
+        yield ports
+
+
+def _loop_factory() -> Callable[[], asyncio.AbstractEventLoop]:
+    if sys.platform != "win32":
+        with suppress(ImportError):
+            import uvloop
+
+            return uvloop.new_event_loop
+    return asyncio.new_event_loop
+
+
+def _on_stop_signals(action: Callable[[], object]) -> None:
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: action())
+
+
+def _interrupt() -> None:
+    raise KeyboardInterrupt
