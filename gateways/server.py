@@ -113,10 +113,11 @@ async def _run(
     try:
         async with _listening(hub, parts, sockets) as ports:
             if not hub.failure.done():
+                # Announced first, so whoever waits for the ready file finds the output complete.
+                announce(Running(hub, ports, folder.path, folder.has_run))
                 if ready_file:
                     write_ready_file(ready_file, ports, folder.path)
                 folder.keep()
-                announce(Running(hub, ports, folder.path, folder.has_run))
                 await stop.wait()
     finally:
         _on_stop_signals(lambda: None)  # the loop is about to close

@@ -10,10 +10,10 @@ def serve(tmp_path):
     """`serve(settings_toml)` starts a real server. Its [listen] table is replaced by free ports."""
     servers = []
 
-    def start(settings_toml=SETTINGS, data_dir=None, **popen_options):
+    def start(settings_toml=SETTINGS, data_dir=None):
         server = Server(settings_toml, tmp_path / f"server-{len(servers)}", data_dir)
         servers.append(server)
-        server.start(**popen_options)
+        server.start()
         return server
 
     yield start

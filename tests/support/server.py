@@ -87,17 +87,16 @@ class Server:
     def stderr(self):
         return (self._folder / "stderr").read_text()
 
-    def start(self, **popen_options):
+    def start(self, with_config=True):
         self.config.write_text(with_ports(self.settings_toml, **self.ports))
         self.ready_file.unlink(missing_ok=True)
-        arguments = ["--config", self.config, "--data-dir", self.data_dir]
+        arguments = ["--data-dir", self.data_dir, *(["--config", self.config] * with_config)]
         with (self._folder / "stdout").open("w") as out, (self._folder / "stderr").open("w") as err:
             self.process = subprocess.Popen(
                 [*COMMAND, "serve", *arguments, "--ready-file", self.ready_file],
                 env=ENVIRONMENT,
                 stdout=out,
                 stderr=err,
-                **popen_options,
             )
         deadline = time.monotonic() + TIMEOUT_S
         while not self.ready_file.exists():
