@@ -25,9 +25,6 @@ from gateways.settings_file import load_settings, packaged_file
 
 log = structlog.get_logger()
 
-# Orders and events form no cycles, so frequent collections would only add pauses.
-_GC_THRESHOLDS = (100_000, 50, 100)
-
 
 class Parts:
     """All that is attached to the hub."""
@@ -100,7 +97,6 @@ async def _run(
     announce: Callable[[Running], None],
 ) -> None:
     loop = asyncio.get_running_loop()
-    gc.set_threshold(*_GC_THRESHOLDS)
     hub = Hub(settings, journal)
     parts = Parts(hub, folder)
     if dropped := hub.start():

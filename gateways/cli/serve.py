@@ -1,11 +1,15 @@
 """`edgx-sim serve`."""
 
+import gc
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from gateways.errors import InputError
+
+# Orders and events form no cycles, so frequent collections would only add pauses.
+_GC_THRESHOLDS = (100_000, 50, 100)
 
 
 def serve(
@@ -26,6 +30,8 @@ def serve(
     ] = None,
 ) -> None:
     """Run the exchange until Ctrl-C or SIGTERM."""
+    gc.set_threshold(*_GC_THRESHOLDS)  # before the imports, which it also speeds up
+
     from gateways.ports import clear_ready_file
     from gateways.settings_file import load_settings
 

@@ -1,7 +1,7 @@
 """Staging quotes: other exchanges' and Market Makers'."""
 
 from exchange.model.commands import AwayQuote, Quote, UpdateQuotes
-from exchange.model.events import QuoteOutcome, QuoteResult, QuotesUpdated
+from exchange.model.events import Cancelled, Event, QuoteOutcome, QuoteResult, QuotesUpdated
 from exchange.model.ids import format_order_id
 from exchange.model.orders import STAGED, Instructions
 from exchange.settings.fields import Firm, Identifier, Price
@@ -36,7 +36,8 @@ class AwayState(Shape, kw_only=True):
 class SideState(Shape, kw_only=True):
     outcome: QuoteOutcome
     order_id: str | None
-    reason: str | None
+    leaves: int  # what is now on the book
+    reason: str | None  # why it was rejected, or cancelled on arrival
 
 
 class QuoteState(Shape, kw_only=True):
@@ -77,7 +78,7 @@ async def set_quote(desk: Desk, request: QuoteRequest) -> QuoteState:
     events = desk.run(UpdateQuotes(STAGED, "", how, quotes))
     answer = next(event for event in events if isinstance(event, QuotesUpdated))
     results = answer.results or [QuoteResult("rejected", reason=answer.reason)] * len(quotes)
-    bid_state, ask_state = map(_side_state, results)
+    bid_state, ask_state = (_side_state(desk, result, events) for result in results)
     return QuoteState(symbol=series.symbol, bid=bid_state, ask=ask_state)
 
 
@@ -88,9 +89,13 @@ def _side(name: str, price: int | None, size: int | None) -> tuple[int | None, i
     return (price, size) if price and size else (None, 0)
 
 
-def _side_state(result: QuoteResult) -> SideState:
+def _side_state(desk: Desk, result: QuoteResult, events: list[Event]) -> SideState:
+    live = desk.venue.live_order(result.order_id)
+    cancels = (e for e in events if isinstance(e, Cancelled) and e.order_id == result.order_id)
+    reason = result.reason or next((cancel.reason for cancel in cancels), None)
     return SideState(
         outcome=result.outcome,
         order_id=format_order_id(result.order_id) if result.order_id else None,
-        reason=str(result.reason) if result.reason else None,
+        leaves=live.leaves if live else 0,
+        reason=str(reason) if reason else None,
     )

@@ -82,10 +82,14 @@ def test_quotes_and_away_markets(serve):
     assert "tick" in refused["reason"]
 
     # An appointed firm's quote may take liquidity; another firm's may not.
-    server.quote("OTHR", "1.20", 1, None, 0)
+    server.order("sell", 1, "1.15")
+    server.quote("OTHR", "1.15", 1, None, 0)
     assert server.get("/api/trades")["trades"] == []
-    server.quote("MMCC", "1.20", 1, None, 0)
+    assert server.quote("MMCC", "1.15", 3, None, 0)["bid"]["leaves"] == 2
     assert [trade["buy_firm"] for trade in server.get("/api/trades")["trades"]] == ["MMCC"]
+    against_a_market_maker = server.quote("MMCC", "1.20", 1, None, 0)["bid"]
+    assert against_a_market_maker["leaves"] == 0
+    assert "21.1(j)(3)" in against_a_market_maker["reason"]
 
     def away_best():
         book = server.get(f"/api/books/{PUT}")
