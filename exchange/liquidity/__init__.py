@@ -1,0 +1,1 @@
+"""Simulated participants. They look at the market and send commands, like any client."""

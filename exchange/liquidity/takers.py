@@ -1,0 +1,47 @@
+"""The crowd's orders. All are Book Only and IOC, so none rests or leaves the exchange."""
+
+from collections.abc import Iterator
+
+from exchange.book.view import BookView, LevelView
+from exchange.model.chance import draw
+from exchange.model.commands import NewOrder
+from exchange.model.orders import MAX_QTY, SIMULATED, Instructions, Order, Side
+
+MAX_TAKEN = 10
+
+_TAKERS = (
+    Instructions("SIMC", "C", "ioc", "open", "book_only"),
+    Instructions("SIMF", "F", "ioc", "open", "book_only"),
+)
+
+
+def facing(book: BookView, side: Side) -> tuple[list[LevelView], int | None]:
+    """The levels and the away price that an order on `side` would meet."""
+    return (book.asks, book.away_ask) if side == "buy" else (book.bids, book.away_bid)
+
+
+def trade_at_random(book: BookView, second: int, luck: int) -> Iterator[NewOrder]:
+    """A few contracts at the best price, whoever shows it."""
+    side: Side = "buy" if draw(2, luck, 0) else "sell"
+    if levels := _takeable(book, side):
+        qty = min(1 + draw(MAX_TAKEN, luck, 1), levels[0].qty)
+        how = _TAKERS[draw(len(_TAKERS), luck, 2)]
+        yield NewOrder(Order(SIMULATED, f"T{second}", book.symbol, side, qty, levels[0].price, how))
+
+
+def sweep(book: BookView, side: Side, limit: int, second: int) -> Iterator[NewOrder]:
+    """Takes the orders that the market has moved through."""
+    sign = 1 if side == "buy" else -1
+    shown = sum(level.qty for level in _takeable(book, side) if sign * (limit - level.price) >= 0)
+    if shown:
+        qty = min(shown, MAX_QTY)
+        yield NewOrder(Order(SIMULATED, f"S{second}", book.symbol, side, qty, limit, _TAKERS[1]))
+
+
+def _takeable(book: BookView, side: Side) -> list[LevelView]:
+    """The levels that can trade now, and not through an away market."""
+    if book.status != "open":
+        return []
+    levels, away = facing(book, side)
+    sign = 1 if side == "buy" else -1
+    return [level for level in levels if away is None or sign * (away - level.price) >= 0]

@@ -1,0 +1,146 @@
+"""What a user installs: the wheel, the pins and the scripts."""
+
+import json
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import time
+import tomllib
+import zipfile
+from importlib.metadata import requires
+
+import pytest
+from hatchling.builders.wheel import WheelBuilder
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+from scripts.benchmark.workload import BenchmarkError, verify
+from tests.support.server import ROOT, TIMEOUT_S, with_ports
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
+
+
+def run(*command, **options):
+    return subprocess.run(command, capture_output=True, text=True, timeout=120, **options)
+
+
+def test_the_wheel_runs_the_demo_from_any_folder_and_its_first_order_fills(tmp_path):
+    (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"])
+    site = tmp_path / "site"
+    with zipfile.ZipFile(wheel) as archive:
+        archive.extractall(site)
+    (entry_points,) = site.glob("*.dist-info/entry_points.txt")
+    assert "edgx-sim = gateways.cli:main" in entry_points.read_text()
+
+    where = {"cwd": tmp_path, "env": {**os.environ, "PYTHONPATH": str(site)}}
+    find = "from gateways.settings_file import packaged_file; print(packaged_file('demo.toml'))"
+    demo = site / "gateways/config/demo.toml"
+    assert run(sys.executable, "-c", find, **where).stdout.strip() == str(demo)
+    demo.write_text(with_ports(demo.read_text()))  # the default ports may be in use
+
+    output = tmp_path / "output"
+    command = [sys.executable, "-m", "gateways.cli", "serve"]
+    with output.open("w") as file, subprocess.Popen(command, stdout=file, **where) as server:
+        try:
+            deadline = time.monotonic() + TIMEOUT_S
+            while not (printed := re.search(r"another terminal:\n(.+)\n", output.read_text())):
+                assert server.poll() is None and time.monotonic() < deadline
+                time.sleep(0.02)
+            order = run(*shlex.split(printed[1]), **where)
+        finally:
+            server.terminate()
+    assert [line.split()[0] for line in order.stdout.splitlines()] == ["Acknowledged", "Filled"]
+    assert server.returncode == 0
+
+
+def test_every_dependency_is_pinned_within_its_range():
+    lines = (ROOT / "constraints.txt").read_text().splitlines()
+    pairs = (line.split("==") for line in lines if not line.startswith("#"))
+    pins = {canonicalize_name(name): version for name, version in pairs}
+    project = PROJECT["project"]
+    wanted = project["dependencies"] + project["optional-dependencies"]["dev"]
+    wanted += PROJECT["build-system"]["requires"]
+    seen = set()
+    while wanted:
+        requirement = Requirement(wanted.pop())
+        if requirement.marker is None or requirement.marker.evaluate({"extra": ""}):
+            name = canonicalize_name(requirement.name)
+            assert name in pins, f"add {name} to constraints.txt"
+            assert pins[name] in requirement.specifier, requirement
+            if name not in seen:
+                seen.add(name)
+                wanted += requires(name) or []
+
+
+@pytest.fixture
+def checkout(tmp_path):
+    """The scripts in a folder with a space in its name, and a Python that only logs its calls."""
+    folder = tmp_path / "a checkout"
+    shutil.copytree(ROOT / "scripts", folder / "scripts")
+    for name in ("pyproject.toml", "constraints.txt"):
+        shutil.copy(ROOT / name, folder)
+    python = tmp_path / "python"
+    python.write_text(f"""#!/bin/sh
+        echo "$(basename "$0") $*" >>{tmp_path}/calls
+        case "$1 $2" in
+            "-m pip") test ! -e {tmp_path}/offline ;;
+            "-m venv") mkdir -p "$4/bin" && echo "$4" >"$4/bin/activate" &&
+                cp "$0" "$4/bin/python" && cp "$0" "$4/bin/edgx-sim" ;;
+        esac
+    """)
+    python.chmod(0o755)
+    return folder
+
+
+def script(checkout, name, *arguments, python="python"):
+    """Its result, what it installed, and the last thing that it ran."""
+    calls = checkout.parent / "calls"
+    calls.write_text("")
+    environment = {**os.environ, "PYTHON": str(checkout.parent / python)}
+    result = run(checkout / "scripts" / name, *arguments, cwd="/", env=environment)
+    installed = re.findall(r"--editable (\S+)", calls.read_text())
+    return result, installed, calls.read_text().rstrip().rpartition("\n")[2]
+
+
+def test_the_scripts_install_only_what_they_need_and_only_when_it_changed(checkout):
+    assert script(checkout, "run", "--data-dir", "d")[1:] == (["."], "edgx-sim serve --data-dir d")
+    assert script(checkout, "run")[1] == []
+    assert script(checkout, "test", "-x")[1:] == ([".[dev]"], "python -m pytest -n 2 -x")
+    assert script(checkout, "run")[1] == script(checkout, "bench")[1] == []
+    with (checkout / "constraints.txt").open("a") as pins:
+        pins.write("another==1\n")
+    assert script(checkout, "run")[1] == ["."]
+    assert script(checkout, "test")[1] == [".[dev]"]
+
+
+def test_a_failed_install_is_named_and_tried_again(checkout):
+    (checkout.parent / "offline").touch()
+    result, _, last = script(checkout, "run")
+    assert result.returncode == 1 and "could not install" in result.stderr
+    assert not last.startswith("edgx-sim")
+    (checkout.parent / "offline").unlink()
+    assert script(checkout, "run")[1] == ["."]
+
+
+def test_an_unusable_python_is_named(checkout):
+    result = script(checkout, "run", python="missing")[0]
+    assert result.returncode == 1 and "is not Python 3.11 or later" in result.stderr
+
+
+def test_the_benchmark_gives_every_figure():
+    sizes = ["--runs=1", "--orders=200", "--trips=20"]
+    result = run(sys.executable, "-m", "scripts.benchmark", *sizes, "--json", cwd=ROOT)
+    assert result.returncode == 0, result.stderr
+    assert [len(figure["edgx-sim"]) for figure in json.loads(result.stdout).values()] == [1] * 4
+
+
+def test_the_benchmark_refuses_a_run_with_a_reject_or_a_lost_report():
+    reports = [{35: "8", 11: name, 150: kind} for name in "01" for kind in "02"]
+    verify(reports, 2)
+    with pytest.raises(BenchmarkError, match="1 reports are missing"):
+        verify(reports[1:], 2)
+    with pytest.raises(BenchmarkError, match="150=8"):
+        verify([*reports, {35: "8", 11: "2", 150: "8"}], 2)
