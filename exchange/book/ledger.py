@@ -1,17 +1,25 @@
 """A shard's live orders and counters. Whatever happens to an order is written up here."""
 
-from typing import Literal
+from collections.abc import Callable
 
 from exchange.book.away import AwaySide
 from exchange.book.order import BUY, LiveOrder
-from exchange.model.events import Cancelled, Event, Filled, Liquidity, Restated, Shown, Traded
+from exchange.book.timers import Timers
+from exchange.model.events import Cancelled, Event, Filled, Restated, Restatement, Shown, Traded
 from exchange.model.ids import ROUTED_EXECUTION, first_execution_id, first_shard_id
+from exchange.model.orders import Liquidity
 from exchange.model.reasons import Reason
+from exchange.settings.sessions import SessionSettings
 
 
 class Ledger:
-    def __init__(self, shard_number: int, seed: int) -> None:
+    def __init__(
+        self, shard_number: int, seed: int, sessions: dict[str, SessionSettings], timers: Timers
+    ) -> None:
+        self.shard_number = shard_number
         self.seed = seed
+        self.sessions = sessions
+        self._timers = timers
         self.live: dict[int, LiveOrder] = {}
         # The venue sets these two for each command.
         self.now_ns = 0
@@ -28,6 +36,13 @@ class Ledger:
     def new_id(self) -> int:
         self._next_id += 1
         return self._next_id - 1
+
+    def new_exec_id(self, sides: int = 1) -> int:
+        self._next_exec_id += sides
+        return self._next_exec_id - sides
+
+    def set_timer(self, due_ns: int, action: Callable[[], None]) -> None:
+        self._timers.set(due_ns, action, self.shard_number)
 
     def trade(
         self,
@@ -55,25 +70,29 @@ class Ledger:
         self._fill(resting, exec_id, qty, price, "added", incoming, rule)
         self._fill(incoming, exec_id + 1, qty, price, "removed", resting, rule)
 
+    def cross(self, buy: LiveOrder, sell: LiveOrder, qty: int, price: int, rule: str) -> None:
+        """A trade in an opening, between orders that are on no ladder."""
+        exec_id = self.new_exec_id(sides=2)
+        buyer, seller = buy.terms.how.firm, sell.terms.how.firm
+        self.events.append(Traded(buy.symbol, exec_id, qty, price, buyer, seller, rule, None))
+        self._fill(buy, exec_id, qty, price, "auction", sell, rule)
+        self._fill(sell, exec_id + 1, qty, price, "auction", buy, rule)
+
     def route(self, order: LiveOrder, away: AwaySide, price: int, rule: str) -> None:
         """Fill what the best away quote, at `price`, can."""
         venue, qty = away.take(order.leaves)
-        self._next_exec_id += 1
-        exec_id = ROUTED_EXECUTION + self._next_exec_id - 1
-        self._fill(order, exec_id, qty, price, "routed", venue, rule)
+        self._fill(order, ROUTED_EXECUTION + self.new_exec_id(), qty, price, "routed", venue, rule)
 
-    def cancel(self, order: LiveOrder, reason: Reason, request_id: str = "") -> None:
+    def cancel(self, order: LiveOrder, reason: Reason, request_id: str = "") -> Cancelled:
         """The order must already be out of its book."""
-        self.events.append(
-            Cancelled(
-                order.terms, order.order_id, 0, order.filled, order.notional, reason, request_id
-            )
+        event = Cancelled(
+            order.terms, order.order_id, 0, order.filled, order.notional, reason, request_id
         )
+        self.events.append(event)
         self.close(order)
+        return event
 
-    def restate(
-        self, order: LiveOrder, cause: Literal["repriced", "refilled"], rule: str
-    ) -> Restated:
+    def restate(self, order: LiveOrder, cause: Restatement, rule: str) -> Restated:
         event = Restated(
             order.terms, order.order_id, order.leaves, order.filled, order.notional, cause, rule
         )

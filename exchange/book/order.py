@@ -2,8 +2,9 @@
 
 from msgspec import Struct
 
-from exchange.model.orders import Order
+from exchange.model.orders import OVERNIGHT_TIFS, Order
 from exchange.model.prices import MAX_PRICE
+from exchange.settings.sessions import CancelScope
 
 BUY = 1
 SELL = -1
@@ -26,10 +27,21 @@ class LiveOrder(Struct, eq=False, gc=False):
     priority: int = 0  # its timestamp: lower is older
     feed_price: int | None = None  # the price that market data last gave it; None if not there
     replaces: int = 0
+    sweeps: bool = False  # it is an intermarket sweep, and has only just arrived
+    triggered: bool = False  # its stop price has been reached
+    became_limit: bool = False  # a market order that may rest
+    rests_until_ns: int = 0  # set while drill-through protection holds it at a cap
 
     @property
     def is_customer(self) -> bool:
         return self.terms.how.capacity == "C"
+
+    @property
+    def awaits_stop(self) -> bool:
+        return self.terms.how.stop_price is not None and not self.triggered
+
+    def is_within(self, scope: CancelScope) -> bool:
+        return scope == "all" or (scope == "day" and self.terms.how.tif not in OVERNIGHT_TIFS)
 
     def reaches(self, price: int) -> bool:
         return self.sign * (self.limit - price) >= 0
@@ -43,7 +55,9 @@ def limit_of(terms: Order) -> int:
 
 def new_live_order(terms: Order, order_id: int, symbol: str) -> LiveOrder:
     sign = BUY if terms.side == "buy" else SELL
-    return LiveOrder(terms, order_id, symbol, sign, limit_of(terms), terms.qty, order_id)
+    order = LiveOrder(terms, order_id, symbol, sign, limit_of(terms), terms.qty, order_id)
+    order.sweeps = terms.how.iso
+    return order
 
 
 def priority_of(order: LiveOrder) -> int:

@@ -2,13 +2,15 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from functools import partial
+from typing import ClassVar
 
 from exchange.book.amendment import keeps_priority
 from exchange.book.ledger import Ledger
 from exchange.book.order import LiveOrder, limit_of, new_live_order
 from exchange.book.view import BookView
 from exchange.model.commands import AwayQuote
-from exchange.model.events import Accepted, Rejected, Replaced
+from exchange.model.events import Accepted, Cancelled, Rejected, Replaced
 from exchange.model.orders import Order
 from exchange.model.reasons import Reason
 
@@ -16,9 +18,13 @@ from exchange.model.reasons import Reason
 class Shard(ABC):
     """Owns some books and every order in them. Subclasses supply a market's rules."""
 
-    def __init__(self, number: int, seed: int) -> None:
-        self.number = number
-        self.ledger = Ledger(number, seed)
+    expiry_reason: ClassVar[Reason]
+
+    def __init__(self, ledger: Ledger) -> None:
+        self.ledger = ledger
+        self.is_closed = True
+        # Orders that expire later than this get their timers on a later day.
+        self.horizon_ns = 0
 
     def new_order(self, terms: Order, order_id: int, symbol: str) -> None:
         ledger = self.ledger
@@ -29,6 +35,8 @@ class Shard(ABC):
         ledger.live[order_id] = order
         accepted = Accepted(terms, order_id, terms.qty, 0, 0)
         ledger.events.append(accepted)
+        if terms.how.tif == "gtd":
+            self.watch_expiry(order)
         self.enter(order)
         accepted.working_price = order.price
         if order.filled:
@@ -42,6 +50,7 @@ class Shard(ABC):
         kept = keeps_priority(old, terms)
         if leaves:
             candidate = new_live_order(terms, order.order_id, order.symbol)
+            candidate.triggered = order.triggered
             reason = self.invalid_terms(candidate) if kept else self.refusal(candidate)
             if reason is not None:
                 return reason
@@ -58,6 +67,7 @@ class Shard(ABC):
         else:
             self.withdraw(order)
             order.terms, order.leaves, order.limit = terms, leaves, limit_of(terms)
+            order.sweeps = terms.how.iso
             self.enter(order)
         replaced.working_price = order.price
         self.settle(order.symbol)
@@ -68,15 +78,25 @@ class Shard(ABC):
         self.ledger.cancel(order, reason, request_id)
         self.settle(order.symbol)
 
-    def cancel_where(self, chosen: Callable[[LiveOrder], bool], reason: Reason) -> int:
+    def cancel_where(self, chosen: Callable[[LiveOrder], bool], reason: Reason) -> list[Cancelled]:
         """All of them go before any book settles, so that none trades on its way out."""
         orders = [order for order in self.ledger.live.values() if chosen(order)]
+        events = []
         for order in orders:
             self.withdraw(order)
-            self.ledger.cancel(order, reason)
+            events.append(self.ledger.cancel(order, reason))
         for symbol in dict.fromkeys(order.symbol for order in orders):
             self.settle(symbol)
-        return len(orders)
+        return events
+
+    def watch_expiry(self, order: LiveOrder) -> None:
+        expire_ns = order.terms.how.expire_ns
+        if expire_ns is not None and expire_ns < self.horizon_ns:
+            self.ledger.set_timer(expire_ns, partial(self._expire, order.order_id))
+
+    def _expire(self, order_id: int) -> None:
+        if (order := self.ledger.live.get(order_id)) is not None:
+            self.cancel(order, self.expiry_reason)
 
     @abstractmethod
     def invalid_terms(self, order: LiveOrder) -> Reason | None:

@@ -10,6 +10,15 @@ class LevelView(Struct, frozen=True):
     qty: int  # displayed
 
 
+class Hold(Struct, frozen=True):
+    """What keeps a book from opening."""
+
+    condition: str
+    text: str
+    rule: str
+    order_ids: tuple[int, ...] = ()  # the orders at fault
+
+
 class BookView(Struct, frozen=True):
     symbol: str
     cboe_symbol: str
@@ -18,3 +27,4 @@ class BookView(Struct, frozen=True):
     asks: list[LevelView]
     away_bid: int | None
     away_ask: int | None
+    hold: Hold | None = None

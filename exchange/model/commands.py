@@ -1,6 +1,8 @@
 """Everything that can change the exchange. Each is journaled, then can be run again."""
 
-from exchange.model.orders import Instructions, Order, Record, Side
+from typing import Literal
+
+from exchange.model.orders import Instructions, Order, Record, Side, TradeSide
 from exchange.model.reasons import Reason
 
 MAX_QUOTES = 20
@@ -71,6 +73,71 @@ class AwayQuote(_Command):
     venue: str = "AWAY"
 
 
+class AwayTrade(_Command):
+    """A trade elsewhere. In a series it can trigger stops; in an underlying, the opening."""
+
+    symbol: str
+    price: int
+
+
+class SetHalt(_Command):
+    """A name that is both an underlying and a class means the underlying, unless `only_class`."""
+
+    symbol: str
+    halted: bool
+    only_class: bool = False
+
+
+class SetBands(_Command):
+    """An underlying's Limit Up-Limit Down bands; None clears them."""
+
+    symbol: str
+    bands: tuple[int, int] | None
+
+
+class ForceOpen(_Command):
+    """Compels a waiting series, or each one in a class or on an underlying, to open."""
+
+    symbol: str
+
+
+class SetOpeningWidth(_Command):
+    """Holds until the close. None leaves a part as it is."""
+
+    root: str
+    max_composite_width: tuple[tuple[int, int], ...] | None = None  # from this bid, this width
+    multiplier_tenths: int | None = None  # scales the maximum width and the Opening Collar
+
+
+class MassCancel(_Command):
+    """From an order session it reaches that session; from a purge session, all of its member's."""
+
+    session: str
+    cl_ord_id: str = ""
+    mass_cancel_id: str = ""
+    firm: str = ""  # this filter and the next two: empty is any
+    underlying: str = ""
+    group_ids: tuple[int, ...] = ()
+    kinds: Literal["both", "simple", "complex"] = "both"
+    keep_overnight: bool = False
+    lockout: bool = False
+    answer: Literal["each", "summary", "both"] = "each"
+    refusal: Reason | None = None
+
+
+class AdjustTrade(_Command):
+    """Busts a trade, or corrects it if a new price or size is given. The exchange keeps no trades
+    in memory, so the command brings their record."""
+
+    symbol: str
+    trade_ns: int
+    qty: int
+    price: int
+    sides: list[TradeSide]  # the resting side first; a routed fill has one side only
+    new_qty: int | None = None
+    new_price: int | None = None
+
+
 class SessionUp(_Command):
     session: str
 
@@ -86,6 +153,13 @@ Command = (
     | ReplaceOrder
     | UpdateQuotes
     | AwayQuote
+    | AwayTrade
+    | SetHalt
+    | SetBands
+    | ForceOpen
+    | SetOpeningWidth
+    | MassCancel
+    | AdjustTrade
     | SessionUp
     | SessionDown
 )

@@ -1,15 +1,17 @@
 """Everything that the exchange tells. An event holds all that a report needs, so no gateway
 keeps a copy of the orders."""
 
+from datetime import date
 from typing import Literal
 
 from exchange.model.commands import Command
-from exchange.model.orders import Capacity, Order, Record, Side
+from exchange.model.instruments import Status
+from exchange.model.orders import Capacity, Liquidity, Order, Record, Side, TradeSide
 from exchange.model.reasons import Reason
 
-Liquidity = Literal["added", "removed", "routed", "auction"]
 OrderStatus = Literal["open", "filled", "cancelled", "rejected"]
 QuoteOutcome = Literal["new", "moved", "reduced", "unchanged", "removed", "rejected"]
+Restatement = Literal["repriced", "refilled", "reduced", "triggered", "carried", "done_for_day"]
 
 
 class _Event(Record, tag=True):
@@ -45,9 +47,19 @@ class Filled(OrderEvent):
     rule: str
 
 
+class Avoided(Record):
+    """The trade that match trade prevention stopped."""
+
+    other_order_id: int
+    qty: int
+    price: int
+
+
 class Cancelled(OrderEvent):
     reason: Reason
     request_id: str = ""  # the ClOrdID of the request; empty if nobody asked
+    avoided: Avoided | None = None
+    summarised: bool = False  # its mass cancel asked for a summary in place of a report each
 
 
 class Replaced(OrderEvent):
@@ -61,10 +73,31 @@ class Replaced(OrderEvent):
 class Restated(OrderEvent):
     """The exchange changed the order without being asked."""
 
-    cause: Literal["repriced", "refilled"]
+    cause: Restatement
     rule: str
     working_price: int | None = None
     feed_id: int | None = None  # a refill's new ID on the feed
+    avoided: Avoided | None = None
+
+
+class FillAdjusted(_Event):
+    """One side of a busted or corrected trade. The order's own quantities do not change."""
+
+    side: TradeSide
+    trade_ns: int
+    qty: int
+    price: int
+    exec_id: int  # of this adjustment
+    new_qty: int | None = None  # both None: a bust
+    new_price: int | None = None
+
+
+class MassCancelled(_Event):
+    """Answers MassCancel, after its cancels."""
+
+    session: str
+    count: int
+    reason: Reason | None = None  # set if it was refused
 
 
 class CancelRejected(_Event):
@@ -119,8 +152,64 @@ class Traded(_Event):
     buy_firm: str
     sell_firm: str
     rule: str
-    resting_side: Side
+    resting_side: Side | None  # None in an opening, where neither side rested
     feed_id: int | None = None  # the displayed order that traded; None for hidden size
+
+
+class TradeBroken(_Event):
+    """Market data. A corrected trade is broken, then printed again as Traded."""
+
+    symbol: str
+    exec_id: int
+
+
+class DayStarted(_Event):
+    """A new trading day, at midnight Eastern. Sequence numbers start again."""
+
+    day: date
+
+
+class StatusChanged(_Event):
+    symbols: list[str]  # all of one shard
+    status: Status
+
+
+class Delisted(_Event):
+    symbols: list[str]
+
+
+class OpeningUpdate(_Event):
+    """How a waiting series would open now. A price is None where nothing would trade."""
+
+    symbol: str
+    is_reopening: bool
+    condition: Literal["would_open", "needs_quote", "crossed"]
+    reference_price: int | None  # inside the Opening Collar
+    buy_qty: int
+    sell_qty: int
+    auction_only_price: int | None  # with no collar
+    composite_bid: int | None
+    composite_ask: int | None
+
+
+class Opened(_Event):
+    """The summary of an opening."""
+
+    symbol: str
+    is_reopening: bool
+    price: int | None
+    qty: int
+    rule: str  # the paragraph that let it open
+
+
+class WidthChanged(_Event):
+    root: str
+    underlying: str
+    max_composite_width: tuple[tuple[int, int], ...]  # before the multiplier
+    multiplier_tenths: int
+    # What the feed, which knows only multipliers, announces: the maximum now against the class's
+    # usual one, for the lowest Composite Bids.
+    announced_tenths: int
 
 
 Event = (
@@ -134,6 +223,15 @@ Event = (
     | QuotesUpdated
     | Shown
     | Traded
+    | FillAdjusted
+    | MassCancelled
+    | TradeBroken
+    | DayStarted
+    | StatusChanged
+    | Delisted
+    | OpeningUpdate
+    | Opened
+    | WidthChanged
 )
 
 

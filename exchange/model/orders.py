@@ -9,9 +9,11 @@ Capacity = Literal["C", "U", "F", "B", "J", "M", "N"]
 TimeInForce = Literal["day", "ioc", "fok", "gtc", "gtd", "at_open", "at_close"]
 Routing = Literal["route", "book_only", "post_only"]
 Slide = Literal["price_adjust", "multiple_price_adjust", "cancel_back"]
+Liquidity = Literal["added", "removed", "routed", "auction"]
 OpenClose = Literal["open", "close", "none"]
 
 MAX_QTY = 999_999
+OVERNIGHT_TIFS = ("gtc", "gtd")
 
 # Owners of the orders that come from no configured session.
 STAGED = "staged"
@@ -50,6 +52,13 @@ class Instructions(FrozenRecord, frozen=True, cache_hash=True):
     echo: tuple[tuple[str, str], ...] = ()
 
 
+class Carried(FrozenRecord, frozen=True):
+    """What a GTC or GTD order had filled before today."""
+
+    filled: int
+    notional: int
+
+
 class Order(FrozenRecord, frozen=True):
     session: str
     cl_ord_id: str
@@ -58,3 +67,13 @@ class Order(FrozenRecord, frozen=True):
     qty: int
     price: int | None  # None: a market order, or with a stop price a stop order
     how: Instructions
+    carried: Carried | None = None  # set by the exchange, overnight
+
+
+class TradeSide(FrozenRecord, frozen=True):
+    """One order's part in a past trade."""
+
+    order: Order
+    order_id: int
+    exec_id: int
+    liquidity: Liquidity

@@ -12,6 +12,8 @@ from exchange.options.level import Level, PoolEntry, Tier
 
 Allotment = tuple[LiveOrder, int, str]  # the resting order, its contracts, the rule
 
+ENTITLEMENT_RULES = (rules.PMM, rules.DPM_PARTICIPATION, rules.DPM_SMALL_ORDER)
+
 
 class Entitlement(NamedTuple):
     quotes: list[LiveOrder]  # the holder's, highest priority first

@@ -66,6 +66,9 @@ class Level:
         if not shown and self.quotes and order.terms.how.is_quote and order in self.quotes:
             self.quotes.remove(order)
 
+    def __iter__(self) -> Iterator[LiveOrder]:
+        return iter(self.shown)
+
     def without_market_makers(self) -> "Level":
         """A copy to allocate from, for an arriving quote."""
         copy = Level(self._customer_overlay)

@@ -1,13 +1,17 @@
 """An order against an open book: it takes what it may, and the rest is posted or cancelled."""
 
+from itertools import takewhile
+
 from exchange.book.ledger import Ledger
-from exchange.book.order import LiveOrder, priority_of
+from exchange.book.match_prevention import prevent_match, would_wash
+from exchange.book.order import LiveOrder, limit_of, priority_of
 from exchange.book.reserve import next_display
 from exchange.model import reasons, rules
 from exchange.model.prices import format_price
 from exchange.model.reasons import Reason
-from exchange.options.allocation import Allotment, allocate, find_entitlement
+from exchange.options.allocation import ENTITLEMENT_RULES, Allotment, allocate, find_entitlement
 from exchange.options.posting import post
+from exchange.options.protections import why_capped
 from exchange.options.series_book import SeriesBook
 
 _IOC_REMAINDER = Reason(reasons.NO_LIQUIDITY, "no more liquidity within the limit", rules.IOC)
@@ -21,7 +25,7 @@ _QUOTE_MEETS_MARKET_MAKER = Reason(
 
 def work(ledger: Ledger, book: SeriesBook, order: LiveOrder, arriving_quote: bool = False) -> None:
     how = order.terms.how
-    if (how.min_qty or how.tif == "fok") and (reason := _too_little_size(book, order)):
+    if (how.min_qty or how.tif == "fok") and (reason := _too_little_size(ledger, book, order)):
         ledger.cancel(order, reason)
         return
     if how.routing != "post_only":
@@ -37,8 +41,9 @@ def work(ledger: Ledger, book: SeriesBook, order: LiveOrder, arriving_quote: boo
 
 
 def is_immediate(order: LiveOrder) -> bool:
-    """A market order is always immediate-or-cancel."""
-    return order.terms.price is None or order.terms.how.tif in ("ioc", "fok")
+    """A market order is immediate-or-cancel, unless the no-bid rule has made a limit of it."""
+    terms = order.terms
+    return terms.how.tif in ("ioc", "fok") or (terms.price is None and not order.became_limit)
 
 
 def _take(ledger: Ledger, book: SeriesBook, order: LiveOrder, arriving_quote: bool) -> None:
@@ -55,8 +60,13 @@ def _take(ledger: Ledger, book: SeriesBook, order: LiveOrder, arriving_quote: bo
             entitlement = None
             if level.quotes and price == nbbo:
                 entitlement = find_entitlement(level, order.terms, book.options)
-            _execute(ledger, book, order, price, allocate(level, order.leaves, entitlement))
+            allotments = allocate(level, order.leaves, entitlement)
+            if not order.terms.how.prevent_match:
+                _execute(ledger, book, order, price, allotments)
+            elif _execute_preventing(ledger, book, order, price, allotments):
+                nbbo = None  # an order grants one entitlement at most
         elif away.best is not None and order.reaches(away.best) and _may_route(order):
+            book.stops.note_trade(away.best)
             ledger.route(order, away, away.best, rules.ROUTING)
         else:
             return
@@ -74,12 +84,12 @@ def _may_trade_at(book: SeriesBook, order: LiveOrder, price: int) -> bool:
     if sign * price > sign * order.limit:
         return False
     away = book.away.facing(sign).best
-    return away is None or sign * price <= sign * away or order.terms.how.iso
+    return away is None or sign * price <= sign * away or order.sweeps
 
 
 def _may_route(order: LiveOrder) -> bool:
     how = order.terms.how
-    return how.routing == "route" and how.tif != "fok" and not how.iso
+    return how.routing == "route" and how.tif != "fok" and not order.sweeps
 
 
 def _execute(
@@ -95,10 +105,30 @@ def _execute(
         else:
             book.reduce(resting, 0, hidden - qty)
         ledger.trade(resting, order, qty, price, rule, displayed=shown > 0)
+    if allotments:
+        book.stops.note_trade(price)
     if emptied:
         for resting in sorted(emptied, key=priority_of):
             if resting.leaves:
                 _refill(ledger, book, resting, price)
+
+
+def _execute_preventing(
+    ledger: Ledger, book: SeriesBook, order: LiveOrder, price: int, allotments: list[Allotment]
+) -> bool:
+    """Trade up to the first allotment that would be a wash, and deal with that; the caller then
+    allocates afresh. Says whether an entitlement was used."""
+    ahead = list(takewhile(lambda each: not would_wash(ledger, order, each[0]), allotments))
+    own = None
+    if len(ahead) < len(allotments):
+        own, _, rule = allotments[len(ahead)]
+        if not (own.is_customer and book.options.customer_overlay):
+            # Pro-rata shares are simultaneous: none of them ranks ahead of the wash.
+            ahead = [each for each in ahead if each[2] != rule]
+    _execute(ledger, book, order, price, ahead)
+    if own is not None:
+        prevent_match(ledger, book, order, own, price, rules.MATCH_PREVENTION)
+    return any(rule in ENTITLEMENT_RULES for _, _, rule in ahead)
 
 
 def _refill(ledger: Ledger, book: SeriesBook, order: LiveOrder, price: int) -> None:
@@ -113,7 +143,7 @@ def _refill(ledger: Ledger, book: SeriesBook, order: LiveOrder, price: int) -> N
     ledger.show(order, price)
 
 
-def _too_little_size(book: SeriesBook, order: LiveOrder) -> Reason | None:
+def _too_little_size(ledger: Ledger, book: SeriesBook, order: LiveOrder) -> Reason | None:
     """Fill-or-kill, and the minimum quantity that only a Book Only IOC order can have."""
     how = order.terms.how
     if how.tif == "fok":
@@ -126,6 +156,10 @@ def _too_little_size(book: SeriesBook, order: LiveOrder) -> Reason | None:
     for price, level in book.facing(order.sign):
         if available >= needed or not _may_trade_at(book, order, price):
             break
+        if how.prevent_match and (own := [o for o in level if would_wash(ledger, order, o)]):
+            if how.prevent_match[0] != "O":
+                break  # it may be cancelled or cut here, so nothing from here on is certain
+            available -= sum(resting.leaves for resting in own)
         available += level.size
     if available >= needed:
         return None
@@ -138,4 +172,11 @@ def _why_unfilled(book: SeriesBook, order: LiveOrder) -> Reason:
     if local is not None and away is not None and order.reaches(local):
         text = f"would trade through the away quote at {format_price(away)}; route it, or sweep"
         return Reason(reasons.TRADE_THROUGH, text, rules.TRADE_THROUGH)
+    nbbo = book.nbbo_facing(order.sign)
+    if (
+        nbbo is not None
+        and not order.reaches(nbbo)
+        and order.sign * (limit_of(order.terms) - nbbo) >= 0
+    ):
+        return why_capped(book, order, nbbo)
     return _MARKET_REMAINDER if order.terms.price is None else _IOC_REMAINDER

@@ -31,7 +31,7 @@ def locking_price(book: SeriesBook, order: LiveOrder) -> int | None:
     """The price that the order would lock or cross by resting at its limit. An order that may
     take liquidity trades with this book instead of locking it, and a sweep may lock away quotes."""
     how = order.terms.how
-    price = None if how.iso else book.away.facing(order.sign).best
+    price = None if order.sweeps else book.away.facing(order.sign).best
     if how.routing == "post_only":
         price = better(-order.sign, price, book.facing(order.sign).best)
     return price if price is not None and order.reaches(price) else None

@@ -8,6 +8,7 @@ from exchange.model.orders import MAX_QTY, Order
 from exchange.model.prices import format_price
 from exchange.model.reasons import Reason
 from exchange.options.posting import cannot_post
+from exchange.options.protections import bids_through_strike
 from exchange.options.series_book import SeriesBook
 from exchange.options.shard import ClassShard
 from exchange.options.terms import invalid_price
@@ -107,6 +108,10 @@ def _refusal(
     if how.routing != "post_only" and not book.is_priority_quote(order):
         text = f"only Market Makers appointed in {book.options.root} may quote Book Only"
         return Reason(reasons.WOULD_REMOVE, text, rules.BULK_QUOTES)
+    if reason := shard.why_closed(book) or bids_through_strike(book, order):
+        return reason
+    if book.status != "open":
+        return None
     nbbo = book.nbbo_facing(order.sign)
     if nbbo is not None and order.sign * (order.limit - nbbo) > 0:
         text = f"the quote would cross the NBBO at {format_price(nbbo)}"

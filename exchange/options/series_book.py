@@ -1,9 +1,14 @@
 """One series: its resting orders and the market around it."""
 
+from collections import Counter
+
 from exchange.book.away import AwayMarket
 from exchange.book.ladder import Ladder, better
-from exchange.book.order import BUY, SELL, LiveOrder
-from exchange.book.view import BookView, LevelView
+from exchange.book.ledger import Ledger
+from exchange.book.order import BUY, SELL, LiveOrder, priority_of
+from exchange.book.reserve import first_display
+from exchange.book.stops import StopBook
+from exchange.book.view import BookView, Hold, LevelView
 from exchange.model.instruments import Series, Status
 from exchange.model.orders import Side
 from exchange.options.class_rules import ClassRules
@@ -13,8 +18,6 @@ QuoteKey = tuple[str, str, Side]  # session, firm, side
 
 
 class SeriesBook:
-    __slots__ = ("adjusted", "asks", "away", "bids", "options", "quotes", "series", "status")
-
     def __init__(self, series: Series, options: ClassRules, status: Status) -> None:
         self.series = series
         self.options = options
@@ -24,6 +27,11 @@ class SeriesBook:
         self.away = AwayMarket()
         self.adjusted: dict[LiveOrder, None] = {}  # resting short of their limits, oldest first
         self.quotes: dict[QuoteKey, LiveOrder] = {}  # the latest of each; it may have finished
+        self.queue: dict[LiveOrder, None] = {}  # the Queuing Book, oldest first
+        self.stops = StopBook()
+        self.held: dict[LiveOrder, None] = {}  # at-the-close orders before their time
+        self.has_opened_today = status == "open"
+        self.closing_midpoint: int | None = None  # of the NBBO at the last close
 
     def facing(self, sign: int) -> Ladder[Level]:
         return self.asks if sign == BUY else self.bids
@@ -66,16 +74,43 @@ class SeriesBook:
             order.price = None
             self.adjusted.pop(order, None)
 
-    def remove(self, order: LiveOrder) -> None:
-        self.reduce(order, 0, 0)
+    def shrink(self, ledger: Ledger, order: LiveOrder, leaves: int) -> None:
+        """Cut a resting order without moving it. Hidden size goes first."""
+        assert order.price is not None
+        was_shown = order.shown
+        shown = min(was_shown, leaves)
+        self.reduce(order, shown, leaves - shown)
+        order.leaves = leaves
+        if shown != was_shown:
+            ledger.show(order, order.price, kept_priority=True)
 
-    def view(self) -> BookView:
-        bids, asks = (
-            [LevelView(price, level.shown.size) for price, level in ladder]
-            for ladder in (self.bids, self.asks)
-        )
+    def remove(self, order: LiveOrder) -> None:
+        """From wherever it is."""
+        if order.price is not None:
+            self.reduce(order, 0, 0)
+        elif order.awaits_stop:
+            self.stops.remove(order)
+        else:
+            self.queue.pop(order, None)
+            self.held.pop(order, None)
+
+    def resting(self) -> list[LiveOrder]:
+        """Oldest first."""
+        levels = (*self.bids.levels.values(), *self.asks.levels.values())
+        return sorted((order for level in levels for order in level), key=priority_of)
+
+    def view(self, hold: Hold | None) -> BookView:
         series, away = self.series, self.away
         return BookView(
-            series.symbol, series.cboe_symbol, self.status, bids, asks, away.bids.best,
-            away.asks.best,
+            series.symbol, series.cboe_symbol, self.status, self._displayed(self.bids),
+            self._displayed(self.asks), away.bids.best, away.asks.best, hold,
         )  # fmt: skip
+
+    def _displayed(self, ladder: Ladder[Level]) -> list[LevelView]:
+        """Until the series opens, that is its queued limit orders."""
+        sizes = Counter({price: level.shown.size for price, level in ladder})
+        for order in self.queue:
+            if order.sign == ladder.sign and order.terms.price is not None:
+                sizes[order.terms.price] += first_display(order)
+        best_first = sorted(sizes, reverse=ladder.sign == BUY)
+        return [LevelView(price, sizes[price]) for price in best_first]

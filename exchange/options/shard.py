@@ -1,70 +1,239 @@
-"""One option class: its series, and the rules in the order in which they apply."""
+"""One option class: the path of an order through its rules."""
 
-from exchange.book.order import LiveOrder
+from functools import partial
+
+from exchange.book.ledger import Ledger
+from exchange.book.order import BUY, SELL, LiveOrder, limit_of
 from exchange.book.shard import Shard
-from exchange.book.view import BookView
-from exchange.model import rules
+from exchange.book.view import BookView, Hold
+from exchange.model import reasons, rules
 from exchange.model.commands import AwayQuote
-from exchange.model.instruments import Series
+from exchange.model.events import StatusChanged
+from exchange.model.instruments import Series, Status
 from exchange.model.orders import Order
 from exchange.model.reasons import Reason
+from exchange.model.times import MILLISECOND_NS
+from exchange.options import protections
 from exchange.options.class_rules import ClassRules
 from exchange.options.matching import is_immediate, work
+from exchange.options.opening.auction import OpeningAuction
 from exchange.options.posting import can_move_up, cannot_post
 from exchange.options.series_book import SeriesBook
 from exchange.options.terms import invalid_terms
 
+_MISSED_THE_OPENING = Reason(reasons.EXPIRED, "the opening did not fill it", rules.AT_OPEN)
+_LIMIT_STATE = Reason(
+    reasons.PRICE_PROTECTION,
+    "the underlying is at a Limit Up-Limit Down band; send a limit order",
+    rules.MARKET_ORDER,
+)
+
 
 class ClassShard(Shard):
-    def __init__(self, number: int, seed: int, options: ClassRules, series: list[Series]) -> None:
-        super().__init__(number, seed)
+    expiry_reason = Reason(reasons.EXPIRED, "its ExpireTime has come", rules.GTD)
+
+    def __init__(self, ledger: Ledger, options: ClassRules, series: list[Series]) -> None:
+        super().__init__(ledger)
         self.options = options
         self.series = {each.symbol: each for each in series}
         self.books: dict[str, SeriesBook] = {}  # made on first use: most series never trade
+        self.idle_status: Status = "closed"  # of the series that have no book yet
+        self.opening = OpeningAuction(ledger, options)
+        self.holds_at_close_orders = True
+        self.underlying_in_limit_state = False
 
     def book(self, symbol: str) -> SeriesBook:
         book = self.books.get(symbol)
         if book is None:
-            book = self.books[symbol] = SeriesBook(self.series[symbol], self.options, "open")
+            book = self.books[symbol] = self._idle_book(symbol)
         return book
+
+    def view(self, symbol: str) -> BookView:
+        book = self.books.get(symbol) or self._idle_book(symbol)
+        verdict = self.opening.verdict(book) if book.status in ("queuing", "halted") else None
+        return book.view(verdict if isinstance(verdict, Hold) else None)
 
     def invalid_terms(self, order: LiveOrder) -> Reason | None:
         return invalid_terms(order.terms, self.options)
 
     def refusal(self, order: LiveOrder) -> Reason | None:
-        if (reason := invalid_terms(order.terms, self.options)) is not None:
-            return reason
+        terms, how = order.terms, order.terms.how
         book = self.book(order.symbol)
-        if order.terms.how.slide == "cancel_back" and not is_immediate(order):
+        if reason := invalid_terms(terms, self.options):
+            return reason
+        if (book.status != "open" or how.tif != "day") and (reason := self._untimely(book, order)):
+            return reason
+        if terms.price is not None and (reason := protections.bids_through_strike(book, order)):
+            return reason
+        if how.stop_price is not None and not order.triggered:
+            return None
+        trades_now = book.status == "open" and not self._is_held(order)
+        if terms.price is None:
+            return self._unsafe_for_market_order(book, order) if trades_now else None
+        reason = protections.fat_finger(book, order)
+        if reason is not None and self.ledger.sessions[terms.session].fat_finger_check:
+            return reason
+        if how.slide == "cancel_back" and trades_now and not is_immediate(order):
             return cannot_post(book, order)
         return None
 
+    def why_closed(self, book: SeriesBook) -> Reason | None:
+        if book.status != "closed":
+            return None
+        settings = self.options.settings
+        text = (
+            f"the market is closed; {self.options.root} takes orders from "
+            f"{settings.accepts_from:%H:%M} Eastern until the close on trading days"
+        )
+        return Reason(reasons.SESSION_END, text, rules.HOURS)
+
     def enter(self, order: LiveOrder) -> None:
-        work(self.ledger, self.books[order.symbol], order, order.terms.how.is_quote)
+        book, how = self.books[order.symbol], order.terms.how
+        if how.stop_price is not None and not order.triggered:
+            self.ledger.stamp(order)
+            book.stops.add(order)
+        elif how.tif == "at_close" and self.holds_at_close_orders:
+            book.held[order] = None
+        elif book.status != "open":
+            self.ledger.stamp(order)
+            book.queue[order] = None
+        elif how.is_quote:
+            work(self.ledger, book, order, arriving_quote=True)
+        else:
+            self._work_protected(book, order, book.nbbo_facing(order.sign))
+        order.sweeps = False
 
     def withdraw(self, order: LiveOrder) -> None:
         self.books[order.symbol].remove(order)
+        order.rests_until_ns = 0
 
     def amend_in_place(self, order: LiveOrder, terms: Order, leaves: int) -> None:
-        was_shown = order.shown
-        shown = min(was_shown, leaves)  # hidden size goes first
-        self.books[order.symbol].reduce(order, shown, leaves - shown)
+        book = self.books[order.symbol]
+        if order.price is not None:
+            book.shrink(self.ledger, order, leaves)
+        if order.awaits_stop:
+            book.stops.remove(order)
         order.terms, order.leaves = terms, leaves
-        if shown != was_shown and order.price is not None:
-            self.ledger.show(order, order.price, kept_priority=True)
+        if order.awaits_stop:
+            book.stops.add(order)
 
     def settle(self, symbol: str) -> None:
         book = self.books[symbol]
-        while book.adjusted and self._reprice(book):
-            pass
+        if book.status == "open":
+            while (book.adjusted and self._reprice(book)) or (
+                book.stops.count and self._trigger_stops(book)
+            ):
+                pass
+        elif book.status != "closed":
+            verdict = self.opening.verdict(book) if self.opening.is_triggered else None
+            if isinstance(verdict, str):
+                self.open(book, verdict)
+            else:
+                self.opening.announce_soon(book)
 
     def away_quote(self, quote: AwayQuote, symbol: str) -> None:
         self.book(symbol).away.update(quote)
         self.settle(symbol)
 
-    def view(self, symbol: str) -> BookView:
-        book = self.books.get(symbol) or SeriesBook(self.series[symbol], self.options, "open")
-        return book.view()
+    def away_trade(self, symbol: str, price: int) -> None:
+        book = self.book(symbol)
+        if book.status == "open":
+            book.stops.note_trade(price)
+            self.settle(symbol)
+
+    def open(self, book: SeriesBook, rule: str) -> None:
+        """Hold the auction; what it leaves enters the book in time order, as new interest."""
+        if self.underlying_in_limit_state:
+            for order in [order for order in book.queue if order.terms.price is None]:
+                book.remove(order)
+                self.ledger.cancel(order, _LIMIT_STATE)
+        collar = self.opening.hold_auction(book, rule)
+        book.status, book.has_opened_today = "open", True
+        self.ledger.events.append(StatusChanged([book.series.symbol], "open"))
+        queue, book.queue = book.queue, {}
+        for order in queue:
+            if not order.leaves:
+                continue
+            if order.terms.how.tif == "at_open":
+                self.ledger.cancel(order, _MISSED_THE_OPENING)
+            elif order.terms.how.is_quote:
+                work(self.ledger, book, order)
+            elif collar is None:
+                self._release(book, order, book.nbbo_facing(order.sign))
+            else:
+                self._release(book, order, collar[1] if order.sign == BUY else collar[0])
+        self.settle(book.series.symbol)
+
+    def suspend(self, book: SeriesBook) -> None:
+        """Move what rests into the queue, at its own limits and in its time order."""
+        for order in book.resting():
+            self.withdraw(order)
+            self.ledger.hide(order)
+            order.limit, order.became_limit = limit_of(order.terms), False
+            book.queue[order] = None
+
+    def release_at_close_orders(self) -> None:
+        self.holds_at_close_orders = False
+        for symbol, book in self.books.items():
+            held, book.held = book.held, {}
+            for order in held:
+                if book.status == "open":
+                    self._release(book, order, book.nbbo_facing(order.sign))
+                else:
+                    self.enter(order)
+            if held:
+                self.settle(symbol)
+
+    def _idle_book(self, symbol: str) -> SeriesBook:
+        return SeriesBook(self.series[symbol], self.options, self.idle_status)
+
+    def _is_held(self, order: LiveOrder) -> bool:
+        return order.terms.how.tif == "at_close" and self.holds_at_close_orders
+
+    def _untimely(self, book: SeriesBook, order: LiveOrder) -> Reason | None:
+        how = order.terms.how
+        if reason := self.why_closed(book):
+            return reason
+        if how.tif == "gtd" and (how.expire_ns or 0) <= self.ledger.now_ns:
+            text = "ExpireTime has passed on the simulated clock"
+            return Reason(reasons.EXPIRED, text, rules.GTD)
+        if book.status == "open" and how.tif == "at_open":
+            return Reason(reasons.ADMIN, "the series has opened; send a Day order", rules.AT_OPEN)
+        if book.status != "open" and how.tif in ("ioc", "fok"):
+            letter = reasons.HALTED if book.status == "halted" else reasons.ADMIN
+            text = f"the series is {book.status}, so IOC and FOK cannot trade; send a Day order"
+            return Reason(letter, text, rules.QUEUING)
+        return None
+
+    def _unsafe_for_market_order(self, book: SeriesBook, order: LiveOrder) -> Reason | None:
+        if self.underlying_in_limit_state:
+            return _LIMIT_STATE
+        return protections.unsafe_for_market_order(book, order)
+
+    def _release(self, book: SeriesBook, order: LiveOrder, drill_base: int | None) -> None:
+        """Work an order that has waited, so has not yet been checked against this market."""
+        if order.terms.price is None and (reason := self._unsafe_for_market_order(book, order)):
+            self.ledger.cancel(order, reason)
+        else:
+            self._work_protected(book, order, drill_base)
+
+    def _work_protected(self, book: SeriesBook, order: LiveOrder, drill_base: int | None) -> None:
+        if order.terms.price is None:
+            protections.limit_market_order(book, order)
+        cap = protections.drill_through_cap(book, order, drill_base)
+        if cap is None:
+            work(self.ledger, book, order)
+            return
+        order.limit = cap
+        work(self.ledger, book, order)
+        if order.leaves and order.limit == cap:
+            rest_ns = self.options.settings.drill_through_rest_ms * MILLISECOND_NS
+            order.rests_until_ns = self.ledger.now_ns + rest_ns
+            self.ledger.set_timer(order.rests_until_ns, partial(self._end_drill_through, order))
+
+    def _end_drill_through(self, order: LiveOrder) -> None:
+        if order.leaves and order.rests_until_ns == self.ledger.now_ns:
+            self.cancel(order, protections.drilled_through(order.limit))
 
     def _reprice(self, book: SeriesBook) -> bool:
         """Move adjusted orders towards their limits. Says whether any moved."""
@@ -78,3 +247,11 @@ class ClassShard(Shard):
                 work(self.ledger, book, order)
                 restated.working_price = order.price or restated.working_price
         return moved
+
+    def _trigger_stops(self, book: SeriesBook) -> bool:
+        triggered = book.stops.pop_triggered(book.nbbo_facing(SELL), book.nbbo_facing(BUY))
+        for order in triggered:
+            order.triggered = True
+            self.ledger.restate(order, "triggered", rules.STOP)
+            self._release(book, order, book.nbbo_facing(order.sign))
+        return bool(triggered)

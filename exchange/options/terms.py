@@ -1,8 +1,9 @@
 """Checks on an options order's own terms, which need no look at the market."""
 
+from exchange.book.match_prevention import is_valid_instruction
 from exchange.model import reasons, rules
 from exchange.model.orders import Instructions, Order
-from exchange.model.prices import MAX_PRICE, format_price
+from exchange.model.prices import CENT, MAX_PRICE, format_price
 from exchange.model.reasons import Reason
 from exchange.options.class_rules import ClassRules
 from exchange.settings.rulebook import RESERVE_ORDERS_FROM
@@ -15,9 +16,15 @@ def invalid_terms(order: Order, options: ClassRules) -> Reason | None:
     if how.open_close in (None, "none") and how.capacity not in ("M", "N"):
         text = f"capacity {how.capacity} must say whether the order opens or closes a position"
         return Reason(reasons.ADMIN, text, rules.ORDER_ENTRY)
-    if how.tif not in ("day", "ioc", "fok") or how.stop_price or how.prevent_match:
-        text = "stops, match trade prevention and times in force past the day are not simulated"
-        return Reason(reasons.ADMIN, text, rules.ORDER_ENTRY)
+    if how.stop_price is not None and (reason := _invalid_stop(how)):
+        return reason
+    if how.tif == "gtd" and how.expire_ns is None:
+        return Reason(reasons.ADMIN, "a GTD order needs an ExpireTime", rules.GTD)
+    if how.iso and order.price is None:
+        return Reason(reasons.ADMIN, "an intermarket sweep needs a limit price", rules.SWEEP)
+    if how.prevent_match and not is_valid_instruction(how.prevent_match):
+        text = "PreventMatch is an action (N, O, B, S, D, d), a scope (F, M) and an optional group"
+        return Reason(reasons.ADMIN, text, rules.MATCH_PREVENTION)
     if how.routing == "post_only" and (order.price is None or how.tif in ("ioc", "fok")):
         text = "a Post Only order must be able to rest: give it a limit, and not IOC or FOK"
         return Reason(reasons.ADMIN, text, rules.POST_ONLY)
@@ -38,6 +45,14 @@ def invalid_price(price: int, options: ClassRules) -> Reason | None:
             f"{format_price(ticks.step_at(price))} tick; use {' or '.join(nearest)}"
         )
         return Reason(reasons.ADMIN, text, rules.INCREMENTS)
+    return None
+
+
+def _invalid_stop(how: Instructions) -> Reason | None:
+    if how.tif not in ("day", "gtc", "gtd"):
+        return Reason(reasons.ADMIN, "a stop order must be Day, GTC or GTD", rules.STOP)
+    if not how.stop_price or not 0 < how.stop_price <= MAX_PRICE or how.stop_price % CENT:
+        return Reason(reasons.ADMIN, "the stop price must be in whole cents, above 0", rules.STOP)
     return None
 
 

@@ -1,6 +1,6 @@
 """`[classes.ROOT]` and `[equities.TICKER]`."""
 
-from datetime import date
+from datetime import date, time
 from typing import Annotated, Literal
 
 from msgspec import Meta
@@ -23,6 +23,21 @@ OPENING_WIDTHS = _table_in_cents(
     (20001, 1200),
 )  # fmt: skip
 
+# Cboe's defaults, from its BOE specification of December 2019.
+DRILL_THROUGH = _table_in_cents(
+    (0, 15), (200, 30), (501, 40), (1001, 50), (2001, 70), (5001, 80), (10001, 100)
+)
+FAT_FINGER = (
+    *_table_in_cents((0, 50), (200, 75), (501, 100), (1001, 150), (2001, 200), (5001, 300)),
+    Band(10001 * CENT, percent=4),
+)
+FAT_FINGER_PRE_OPEN = tuple(Band(row.start, 2 * row.amount, 2 * row.percent) for row in FAT_FINGER)
+MARKET_ORDER_WIDTH = (
+    Band(0, 5 * DOLLAR),
+    Band(5 * DOLLAR, percent=100),
+    Band(10 * DOLLAR, 10 * DOLLAR),
+)
+
 
 class ClassSettings(Section, frozen=True, kw_only=True):
     underlying: Ticker | None = None  # None: the root
@@ -36,8 +51,21 @@ class ClassSettings(Section, frozen=True, kw_only=True):
     monthly_expirations: Annotated[int, Meta(ge=0, le=36)] = 0
     strikes: tuple[Price, ...] = ()
     proprietary: bool | None = None  # such a class takes no Max Floor; None: by its root
-    max_composite_width: PriceTable = OPENING_WIDTHS
+    accepts_from: time = time(7, 30)
+    opens_at: time = time(9, 30)
+    closes_at: time = time(16)  # three hours earlier on an early-closing day
+    max_composite_width: PriceTable = OPENING_WIDTHS  # by Composite Bid
+    opening_collar_width: PriceTable = OPENING_WIDTHS
     opening_trigger: Literal["clock", "underlying"] = "clock"
+    opening_delay_ms: Annotated[int, Meta(ge=0, le=3_600_000)] = 0  # after the trigger
+    drill_through: PriceTable = DRILL_THROUGH  # by the NBBO on the far side
+    drill_through_rest_ms: Annotated[int, Meta(ge=1, le=3_600_000)] = 2_000
+    fat_finger: PriceTable = FAT_FINGER  # by the order's limit
+    fat_finger_pre_open: PriceTable = FAT_FINGER_PRE_OPEN
+    market_order_width: PriceTable = MARKET_ORDER_WIDTH  # by the NBBO's midpoint
+    no_bid_max_offer: Price = DOLLAR // 2
+    no_offer_check: bool = True
+    buy_put_check: bool = True
     trade_value_allowance: Price = DOLLAR // 2
     auction_period_ms: Annotated[int, Meta(ge=1, le=60_000)] = 100
 

@@ -9,6 +9,13 @@ from exchange.model.orders import MAX_QTY
 from exchange.settings.fields import Firm, Identifier, Section
 
 CancelScope = Literal["all", "day", "none"]
+PreventMatch = Annotated[
+    str,
+    Meta(
+        pattern=r"^([NOBSDd][FM][0-9A-Za-z]?)?\Z",
+        description="an action (N, O, B, S, D or d), a scope (F or M) and optionally a group",
+    ),
+]
 
 
 class SessionSettings(Section, frozen=True, kw_only=True):
@@ -19,7 +26,14 @@ class SessionSettings(Section, frozen=True, kw_only=True):
     sub_id: Identifier = "0001"
     password: str = ""  # never journaled
     firm: Firm | None = None  # None: the first four characters of its name
+    # Sessions of one member share purges, drop copies and firm-level match trade prevention.
+    member: Firm | None = None  # None: its firm
+    role: Literal["orders", "purge", "drop", "order_drop"] = "orders"
     cancel_on_disconnect: CancelScope = "all"
+    cancel_on_halt: CancelScope = "all"
+    fat_finger_check: bool = True
+    prevent_match: PreventMatch = ""  # for orders and quotes that bring none
+    decrement_override: bool = False  # an incoming D or d shrinks any larger resting order
     rate_limit: Annotated[int, Meta(ge=0)] = 5_000
     max_clock_skew_s: Annotated[int, Meta(ge=0)] | None = None  # None: 1 for options, else 0
     strict_session: bool = False  # the heartbeat clamp and the one-second hold after Logon
@@ -28,6 +42,10 @@ class SessionSettings(Section, frozen=True, kw_only=True):
     report_working_price: bool = False  # tags 9690 and 9691
     report_capacities: bool = False  # tags 47 and 7694
     report_refills: bool = False  # a restatement with the new feed ID at each reserve refill
+    report_carried_orders: bool = True
+    report_done_for_day: bool = False
+    report_trade_breaks: bool = True
+    report_avoided_trades: bool = False  # tags 198, 31 and 32 on a prevented match
 
     @property
     def name(self) -> str:
@@ -41,3 +59,7 @@ class SessionSettings(Section, frozen=True, kw_only=True):
     @property
     def default_firm(self) -> str:
         return self.firm or "".join(filter(str.isalnum, self.name))[:4].upper()
+
+    @property
+    def member_firm(self) -> str:
+        return self.member or self.default_firm

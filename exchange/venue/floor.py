@@ -2,19 +2,23 @@
 
 from typing import TypeVar
 
-from exchange.book.away import AwayMarket
+from exchange.book.ledger import Ledger
 from exchange.book.order import LiveOrder
 from exchange.book.shard import Shard
 from exchange.book.timers import Timers
+from exchange.model.calendar import latest_trading_day
 from exchange.model.events import Event, OrderEvent
 from exchange.model.orders import SIMULATED, STAGED
 from exchange.model.times import to_ns
 from exchange.options.class_rules import ClassRules
+from exchange.options.day import ClassDay
 from exchange.options.shard import ClassShard
 from exchange.settings.rulebook import rulebook_on
 from exchange.settings.schema import Settings
 from exchange.venue.listing import Listing
+from exchange.venue.lockouts import Lockouts
 from exchange.venue.port import UNLIMITED, Port
+from exchange.venue.underlying import Underlying
 
 _Shard = TypeVar("_Shard", bound=Shard)
 
@@ -24,22 +28,26 @@ class Floor:
         start = settings.clock.start
         assert start is not None, "Settings.started_on fills it in"
         self.now_ns = to_ns(start)
-        self.trading_date = start.date()
+        self.trading_date = latest_trading_day(start.date())
         self.timers = Timers()
         self.listing = Listing(settings, self.trading_date)
-        self.underlyings = {ticker: AwayMarket() for ticker in self.listing.underlyings}
+        self.underlyings = {ticker: Underlying() for ticker in self.listing.underlyings}
+        self.lockouts = Lockouts()
+
+        sessions = {session.key: session for session in settings.sessions}
+        sessions |= {STAGED: UNLIMITED, SIMULATED: UNLIMITED}
+        self.ports = {key: Port(session) for key, session in sessions.items()}
 
         rulebook = rulebook_on(settings.rules_as_of)
         self.classes: dict[str, ClassShard] = {}
         for number, (root, options) in enumerate(settings.classes.items()):
             self.classes[root] = ClassShard(
-                number, settings.seed, ClassRules(root, options, rulebook),
+                Ledger(number, settings.seed, sessions, self.timers),
+                ClassRules(root, options, rulebook),
                 self.listing.by_root[root],
-            )  # fmt: skip
+            )
+        self.days = {root: ClassDay(shard) for root, shard in self.classes.items()}
         self.shards: list[Shard] = list(self.classes.values())
-
-        self.ports = {session.key: Port(session) for session in settings.sessions}
-        self.ports |= {STAGED: Port(UNLIMITED), SIMULATED: Port(UNLIMITED)}
 
         self.events: list[Event] = []
         self._in_use: Shard | None = None
@@ -60,6 +68,11 @@ class Floor:
         shard.ledger.events = self.events
         return shard
 
+    def day_of(self, root: str) -> ClassDay:
+        """`use`, for the class's schedule."""
+        self.use(self.classes[root])
+        return self.days[root]
+
     def inform_ports(self) -> None:
         """Ports learn of their orders from events alone, as they would across a network."""
         shard = self._in_use
@@ -68,6 +81,15 @@ class Floor:
                 if isinstance(event, OrderEvent):
                     self.ports[event.order.session].follow(event, shard)
             self._followed = len(self.events)
+
+    def shard_of(self, symbol: str) -> Shard | None:
+        """Also for a series that has expired."""
+        series = self.listing.find(symbol) or self.listing.expired.get(symbol)
+        return self.classes[series.root] if series else None
+
+    def roots_under(self, name: str) -> list[str]:
+        """The classes on an underlying, or else the class with that root."""
+        return self.listing.underlyings.get(name) or ([name] if name in self.classes else [])
 
     def find_order(self, order_id: int) -> tuple[Shard, LiveOrder] | None:
         for shard in self.shards:

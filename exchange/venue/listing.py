@@ -16,6 +16,7 @@ class Listing:
         self.series: dict[str, Series] = {}  # by OSI symbol
         self.by_root: dict[str, list[Series]] = {}
         self._by_cboe_symbol: dict[str, Series] = {}
+        self.expired: dict[str, Series] = {}  # by both names
         # Each underlying, with the roots of the classes on it.
         self.underlyings: dict[str, list[str]] = {ticker: [] for ticker in settings.equities}
         for root, options in settings.classes.items():
@@ -23,14 +24,24 @@ class Listing:
             self.by_root[root] = []
             for expiration, strike, right in _contracts(options, first_day):
                 self._add(root, expiration, right, strike)
+            self.delist(root, before=first_day)
 
     def find(self, name: str) -> Series | None:
         """By OSI symbol without spaces, or by Cboe symbol."""
         return self.series.get(name) or self._by_cboe_symbol.get(name)
 
+    def delist(self, root: str, before: date) -> list[str]:
+        """Drop the class's series that expire before a day, and return their symbols."""
+        gone = [series for series in self.by_root[root] if series.expiration < before]
+        self.by_root[root] = [each for each in self.by_root[root] if each.expiration >= before]
+        for series in gone:
+            del self.series[series.symbol], self._by_cboe_symbol[series.cboe_symbol]
+            self.expired[series.symbol] = self.expired[series.cboe_symbol] = series
+        return [series.symbol for series in gone]
+
     def _add(self, root: str, expiration: date, right: Right, strike: int) -> None:
         symbol = osi_symbol(root, expiration, right, strike)
-        short_name = cboe_symbol(len(self.series) + 1)
+        short_name = cboe_symbol(len(self.series) + len(self.expired) // 2 + 1)
         series = Series(symbol, short_name, root, expiration, right, strike)
         self.series[symbol] = self._by_cboe_symbol[short_name] = series
         self.by_root[root].append(series)

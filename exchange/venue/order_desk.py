@@ -1,5 +1,7 @@
 """Takes orders, cancels and replaces from the ports, checks them there, and hands them on."""
 
+from msgspec import structs
+
 from exchange.book.amendment import amended
 from exchange.book.order import LiveOrder
 from exchange.book.shard import Shard
@@ -11,6 +13,7 @@ from exchange.model.orders import STAGED
 from exchange.model.reasons import Reason
 from exchange.options.quotes import update_quotes
 from exchange.venue.floor import Floor
+from exchange.venue.listing import Listing
 from exchange.venue.port import Port
 
 MAX_REPLACES = 1_679_615
@@ -19,6 +22,9 @@ _USER_CANCEL = Reason(reasons.USER, "cancelled on request", rules.ORDER_ENTRY)
 _OPERATOR_CANCEL = Reason(reasons.ADMIN, "cancelled by the exchange", rules.ORDER_ENTRY)
 _REPLACE_FAILED = Reason(
     reasons.USER, "cancelled because its replace was rejected", rules.ORDER_ENTRY
+)
+_CLOSED_TO_REPLACES = Reason(
+    reasons.SESSION_END, "the market is closed; an order can only be cancelled", rules.HOURS
 )
 
 
@@ -32,14 +38,19 @@ class OrderDesk:
         floor, order = self._floor, command.order
         order_id = self._next_order_id
         self._next_order_id += 1
-        reason = command.refusal or floor.ports[order.session].refuses_new(
-            order.cl_ord_id, order.qty
-        )
-        if reason is None:
-            if (series := floor.listing.find(order.symbol)) is not None:
-                floor.use(floor.classes[series.root]).new_order(order, order_id, series.symbol)
+        port = floor.ports[order.session]
+        reason = command.refusal or port.refuses_new(order.cl_ord_id, order.qty)
+        if reason is None and (series := floor.listing.find(order.symbol)) is not None:
+            shard = floor.classes[series.root]
+            if floor.lockouts:
+                floor.lockouts.reset(order.how, shard.options.underlying)
+                reason = floor.lockouts.refusal(order.how, shard.options.underlying)
+            if reason is None:
+                if port.settings.prevent_match:
+                    order = structs.replace(order, how=port.with_defaults(order.how))
+                floor.use(shard).new_order(order, order_id, series.symbol)
                 return
-            reason = _not_listed(order.symbol)
+        reason = reason or _not_listed(floor.listing, order.symbol)
         floor.events.append(Rejected(order, order_id, 0, 0, 0, reason))
 
     def cancel(self, command: CancelOrder) -> None:
@@ -63,6 +74,7 @@ class OrderDesk:
         shard, order = found
         reason = (
             command.refusal
+            or (_CLOSED_TO_REPLACES if shard.is_closed else None)
             or _refuses_replace(self._floor.ports[command.session], order, command)
             or shard.replace(order, amended(order.terms, command))
         )
@@ -81,14 +93,20 @@ class OrderDesk:
             text = f"a message takes from 1 to {MAX_QUOTES} quotes"
             reason = Reason(reasons.SIZE_LIMIT, text, rules.BULK_QUOTES)
         elif not roots:
-            reason = _not_listed(command.quotes[0].symbol)
+            reason = _not_listed(floor.listing, command.quotes[0].symbol)
         elif len(roots) > 1:
             text = "all the quotes of one message must be in one class"
             reason = Reason(reasons.ADMIN, text, rules.BULK_QUOTES)
         else:
-            symbols = [series.symbol if series else None for series in listed]
-            update_quotes(floor.use(floor.classes[roots.pop()]), command, symbols, first_id)
-            return
+            shard = floor.classes[roots.pop()]
+            if (locked := floor.lockouts.refusal(command.how, shard.options.underlying)) is None:
+                port = floor.ports[command.session]
+                if port.settings.prevent_match:
+                    command = structs.replace(command, how=port.with_defaults(command.how))
+                symbols = [series.symbol if series else None for series in listed]
+                update_quotes(floor.use(shard), command, symbols, first_id)
+                return
+            reason = locked
         floor.events.append(QuotesUpdated(command.session, command.update_id, [], reason))
 
     def _find(self, command: CancelOrder | ReplaceOrder) -> tuple[Shard, LiveOrder] | None:
@@ -114,8 +132,10 @@ class OrderDesk:
         self._floor.events.append(rejected)
 
 
-def _not_listed(symbol: str) -> Reason:
+def _not_listed(listing: Listing, symbol: str) -> Reason:
     text = f"{symbol} is not listed; check the root, expiration and strike"
+    if symbol in listing.expired:
+        text = f"{symbol} expired on {listing.expired[symbol].expiration}"
     return Reason(reasons.UNKNOWN_SYMBOL, text, rules.LISTING)
 
 
@@ -133,7 +153,7 @@ def _refuses_replace(port: Port, order: LiveOrder, command: ReplaceOrder) -> Rea
     may_keep_id = only_shrinks and command.cl_ord_id == terms.cl_ord_id
     if not may_keep_id and (reason := port.refuses_id(command.cl_ord_id)):
         return reason
-    if command.is_stop not in (None, terms.how.stop_price is not None):
+    if not order.triggered and command.is_stop not in (None, order.awaits_stop):
         text = "a replace cannot change a stop order into another kind, or the reverse"
         return Reason(reasons.ADMIN, text, rules.ORDER_ENTRY)
     if order.replaces >= MAX_REPLACES:

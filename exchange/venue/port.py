@@ -1,9 +1,13 @@
 """A session as the exchange sees it: its orders by ClOrdID, and its limits."""
 
+from datetime import date
+
+from msgspec import structs
+
 from exchange.book.shard import Shard
 from exchange.model import reasons, rules
 from exchange.model.events import Accepted, OrderEvent, Rejected, Replaced
-from exchange.model.orders import MAX_QTY
+from exchange.model.orders import MAX_QTY, Instructions
 from exchange.model.reasons import Reason
 from exchange.settings.sessions import SessionSettings
 
@@ -12,7 +16,10 @@ from exchange.settings.sessions import SessionSettings
 REMEMBERED_ORDERS = 2_048
 
 UNLIMITED = SessionSettings(
-    cancel_on_disconnect="none", max_order_size=MAX_QTY, max_open_orders=10_000_000
+    cancel_on_disconnect="none",
+    cancel_on_halt="none",
+    max_order_size=MAX_QTY,
+    max_open_orders=10_000_000,
 )
 
 
@@ -20,6 +27,7 @@ class Port:
     def __init__(self, settings: SessionSettings) -> None:
         self.settings = settings
         self.connected = False
+        self.last_logon_day: date | None = None
         self.live: dict[str, tuple[Shard, int]] = {}  # by ClOrdID: where it is, and its order ID
         self._finished: dict[str, OrderEvent] = {}
         self._finished_before: dict[str, OrderEvent] = {}
@@ -50,7 +58,14 @@ class Port:
                         return event
         return None
 
+    def with_defaults(self, how: Instructions) -> Instructions:
+        default = self.settings.prevent_match
+        return structs.replace(how, prevent_match=default) if not how.prevent_match else how
+
     def refuses_new(self, cl_ord_id: str, qty: int) -> Reason | None:
+        if self.settings.role != "orders":
+            text = f"a {self.settings.role} session takes no orders; use an order session"
+            return Reason(reasons.ADMIN, text, rules.ORDER_ENTRY)
         if len(self.live) >= self.settings.max_open_orders:
             text = f"the session has its limit of {len(self.live)} open orders; cancel some"
             return Reason(reasons.TOO_MANY_ORDERS, text, rules.ORDER_ENTRY)

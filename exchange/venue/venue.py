@@ -5,25 +5,32 @@ from datetime import date
 
 from exchange.book.order import LiveOrder
 from exchange.book.view import BookView
-from exchange.model import reasons, rules
 from exchange.model.commands import (
+    AdjustTrade,
     AwayQuote,
+    AwayTrade,
     CancelOrder,
     Command,
+    ForceOpen,
+    MassCancel,
     NewOrder,
     ReplaceOrder,
     SessionDown,
     SessionUp,
+    SetBands,
+    SetHalt,
+    SetOpeningWidth,
     UpdateQuotes,
 )
 from exchange.model.events import Step
 from exchange.model.orders import Side
-from exchange.model.reasons import Reason
 from exchange.settings.schema import Settings
+from exchange.venue.adjustments import adjust_trade
 from exchange.venue.floor import Floor
+from exchange.venue.market_desk import MarketDesk
 from exchange.venue.order_desk import OrderDesk
-
-_DISCONNECTED = Reason(reasons.ADMIN, "cancel on disconnect", rules.ORDER_ENTRY, sub_letter="J")
+from exchange.venue.schedule import Schedule
+from exchange.venue.session_desk import SessionDesk
 
 
 class Venue:
@@ -35,6 +42,9 @@ class Venue:
         self.seq = 0
         self._event_count = 0
         self._orders = OrderDesk(self.floor)
+        self._sessions = SessionDesk(self.floor)
+        self._market = MarketDesk(self.floor)
+        Schedule(self.floor).start()
 
     @property
     def time_ns(self) -> int:
@@ -50,7 +60,10 @@ class Venue:
         floor.begin()
         while self.timers.next_ns <= time_ns:
             floor.now_ns = max(floor.now_ns, self.timers.next_ns)
-            self.timers.pop()()
+            action, shard_number = self.timers.pop()
+            if shard_number is not None:
+                floor.use(floor.shards[shard_number])
+            action()
             floor.inform_ports()
         if time_ns > floor.now_ns:
             floor.now_ns = time_ns
@@ -70,8 +83,8 @@ class Venue:
 
     def away_best(self, symbol: str) -> tuple[int | None, int | None]:
         """The best away bid and offer in a series or an underlying."""
-        if (away := self.floor.underlyings.get(symbol)) is not None:
-            return away.bids.best, away.asks.best
+        if (underlying := self.floor.underlyings.get(symbol)) is not None:
+            return underlying.away.bids.best, underlying.away.asks.best
         view = self.view(symbol)
         return view.away_bid, view.away_ask
 
@@ -106,24 +119,22 @@ class Venue:
             case UpdateQuotes():
                 self._orders.update_quotes(command)
             case AwayQuote():
-                self._away_quote(command)
+                self._market.away_quote(command)
+            case AwayTrade():
+                self._market.away_trade(command)
+            case SetHalt():
+                self._market.set_halt(command)
+            case SetBands():
+                self._market.set_bands(command)
+            case ForceOpen():
+                self._market.force_open(command)
+            case SetOpeningWidth():
+                self.floor.day_of(command.root).set_width(command)
+            case AdjustTrade():
+                adjust_trade(self.floor, command)
+            case MassCancel():
+                self._sessions.mass_cancel(command)
             case SessionUp():
-                self.floor.ports[command.session].connected = True
+                self._sessions.connect(command.session)
             case SessionDown():
-                self._disconnect(command.session)
-
-    def _away_quote(self, quote: AwayQuote) -> None:
-        floor = self.floor
-        if (series := self.listing.find(quote.symbol)) is not None:
-            floor.use(floor.classes[series.root]).away_quote(quote, series.symbol)
-        elif quote.symbol in floor.underlyings:
-            floor.underlyings[quote.symbol].update(quote)
-
-    def _disconnect(self, session: str) -> None:
-        port = self.floor.ports[session]
-        port.connected = False
-        if port.settings.cancel_on_disconnect != "none":
-            for shard in self.floor.shards:
-                self.floor.use(shard).cancel_where(
-                    lambda order: order.terms.session == session, _DISCONNECTED
-                )
+                self._sessions.disconnect(command.session)

@@ -1,0 +1,1 @@
+"""The opening auction, Rule 21.7."""

@@ -1,0 +1,109 @@
+"""What concerns all of a session's or a member's orders: logon, disconnect and mass cancel."""
+
+from functools import partial
+
+from exchange.book.order import LiveOrder
+from exchange.model import reasons, rules
+from exchange.model.commands import MassCancel
+from exchange.model.events import MassCancelled
+from exchange.model.reasons import Reason
+from exchange.venue.floor import Floor
+
+MAX_PURGE_GROUPS = 10
+
+_DISCONNECTED = Reason(reasons.ADMIN, "cancel on disconnect", rules.ORDER_ENTRY, sub_letter="J")
+
+
+class SessionDesk:
+    def __init__(self, floor: Floor) -> None:
+        self._floor = floor
+
+    def connect(self, session: str) -> None:
+        """Carried orders are restated at the day's first logon, where no reset can lose them."""
+        floor = self._floor
+        port = floor.ports[session]
+        port.connected = True
+        if port.last_logon_day == floor.trading_date:
+            return
+        port.last_logon_day = floor.trading_date
+        for shard, order_id in list(port.live.values()):
+            order = shard.ledger.live[order_id]
+            if order.terms.carried is not None:
+                floor.use(shard).ledger.restate(order, "carried", rules.GTC)
+
+    def disconnect(self, session: str) -> None:
+        floor = self._floor
+        port = floor.ports[session]
+        port.connected = False
+        scope = port.settings.cancel_on_disconnect
+        for shard in floor.shards:
+            if scope != "none" and not shard.is_closed:
+                floor.use(shard).cancel_where(
+                    lambda order: order.terms.session == session and order.is_within(scope),
+                    _DISCONNECTED,
+                )
+
+    def mass_cancel(self, command: MassCancel) -> None:
+        floor = self._floor
+        if (refusal := command.refusal or self._refusal(command)) is not None:
+            floor.events.append(MassCancelled(command.session, 0, refusal))
+            return
+        roots = floor.roots_under(command.underlying) if command.underlying else list(floor.classes)
+        if command.underlying:  # it always acts on a whole underlying, even if a root was named
+            underlying = floor.classes[roots[0]].options.underlying
+            roots = floor.roots_under(underlying)
+        else:
+            underlying = ""
+        sub_letter = "C" if command.group_ids else "B" if underlying else "A"
+        reason = Reason(reasons.USER, "mass cancel", rules.MASS_CANCEL, sub_letter)
+        chosen = partial(_is_chosen, command, self._sessions_reached(command.session))
+        count = 0
+        for root in roots:
+            for event in floor.use(floor.classes[root]).cancel_where(chosen, reason):
+                event.summarised = command.answer == "summary"
+                count += 1
+        if command.lockout:
+            floor.lockouts.impose(command.firm, underlying, command.group_ids)
+        floor.events.append(MassCancelled(command.session, count))
+
+    def _sessions_reached(self, session: str) -> set[str]:
+        ports = self._floor.ports
+        sender = ports[session].settings
+        if sender.role != "purge":
+            return {session}
+        return {
+            key
+            for key, port in ports.items()
+            if (port.settings.market, port.settings.member_firm)
+            == (sender.market, sender.member_firm)
+        }
+
+    def _refusal(self, command: MassCancel) -> Reason | None:
+        role = self._floor.ports[command.session].settings.role
+        letter = reasons.ADMIN
+        if role not in ("orders", "purge"):
+            text = "a drop copy session cannot cancel orders"
+        elif command.underlying and not self._floor.roots_under(command.underlying):
+            letter, text = reasons.UNKNOWN_SYMBOL, f"{command.underlying} is no listed underlying"
+        elif command.lockout and not command.firm:
+            text = "a lockout needs the firm filter F, and the firm"
+        elif command.answer != "each" and not command.mass_cancel_id:
+            text = "a summary needs a MassCancelID"
+        elif command.group_ids and command.underlying:
+            text = "give custom groups or a symbol, not both"
+        elif len(command.group_ids) > MAX_PURGE_GROUPS:
+            text = f"a purge takes up to {MAX_PURGE_GROUPS} custom groups"
+        else:
+            return None
+        return Reason(letter, text, rules.MASS_CANCEL)
+
+
+def _is_chosen(command: MassCancel, sessions: set[str], order: LiveOrder) -> bool:
+    how = order.terms.how
+    return (
+        order.terms.session in sessions
+        and command.firm in ("", how.firm)
+        and (not command.group_ids or how.group_id in command.group_ids)
+        and command.kinds != "complex"
+        and order.is_within("day" if command.keep_overnight else "all")
+    )
