@@ -7,7 +7,7 @@ from zlib import adler32
 from msgspec import Struct
 
 from gateways.fix.dialect import Dialect
-from gateways.fix.message import MAX_CACHED_BYTES, Message, cached_shape, parse_carefully
+from gateways.fix.message import MAX_CACHED_BYTES, Message, Shape, parse
 
 MAX_BODY_BYTES = 65_536
 
@@ -17,8 +17,8 @@ _PARTIAL_HEAD = re.compile(rb"8=FIX[.0-9T]{0,5}(\x01(9(=[0-9]{0,20})?)?)?")
 _ANY_TRAILER = re.compile(rb"\x0110=[^\x01]{0,8}\x01")
 _TRAILERS = [b"10=%03d\x01" % total for total in range(256)]
 _TRAILER_BYTES = len(_TRAILERS[0])
-_NOT_SEPARATORS = bytes(set(range(256)) - set(b"=\x01"))
-_EQUALS_TO_SOH = bytes.maketrans(b"=", b"\x01")
+_HEAD_BYTES = len("8=FIX.4.2|9=|")
+_MAX_FAMILIAR_SHAPES = 8
 # Adler-32 starts with the sum of the bytes modulo 65,521, which this much ASCII cannot reach.
 _ADLER_EXACT_BYTES = 65_520 // 127
 
@@ -56,6 +56,7 @@ def bodies(frames: bytes) -> Iterator[bytes]:
 class Framer:
     def __init__(self, dialect: Dialect) -> None:
         self._dialect = dialect
+        self._familiar: dict[Shape, re.Pattern[str]] = {}
         self._rest = b""
         self._needed = 0  # until `_rest` is this long there is no point in looking at it again
 
@@ -65,48 +66,47 @@ class Framer:
             self._rest = data
             return []
         self._needed = 0
-        # Nearly always each field is one tag, one '=' and one value, and a single split will do.
-        text = data.translate(_EQUALS_TO_SOH).decode("latin-1") if _is_regular(data) else ""
+        text = data.decode("latin-1")
         found: list[Message | Garbled] = []
-        at = 0
-        while at < len(data):
-            if head := _HEAD.match(data, at):
-                start = head.end()
-                end = start + int(head[1])
-                stop = end + _TRAILER_BYTES
-                if (
-                    stop <= len(data)
-                    and end - start <= MAX_BODY_BYTES
-                    and data[end - 1] == 1
-                    and data[end:stop] == trailer(data[at:end])
-                ):
-                    found.append(self._parse(data[at:stop], text[at : end - 1]))
-                    at = stop
-                    continue
-                garbled = self._bad_frame(data, at, start, end)
-            else:
-                garbled = _junk(data, at)
-            if garbled is None:
-                break
-            found.append(garbled)
-            at += len(garbled.raw)
+        at, size = 0, len(data)
+        while at < size and (item := self._recognise(data, text, at) or self._read(data, at)):
+            found.append(item)
+            at += len(item.raw)
         self._rest = data[at:]
         return found
 
-    def _parse(self, raw: bytes, text: str) -> Message | Garbled:
+    def _recognise(self, data: bytes, text: str, at: int) -> Message | None:
+        """The quick way, for a faultless message of a shape that this client often sends."""
+        for shape, pattern in self._familiar.items():
+            if match := pattern.match(text, at, at + MAX_CACHED_BYTES):
+                raw, values = data[at : match.end()], match.groups()
+                summed, length = raw[:-_TRAILER_BYTES], values[1]
+                is_whole = len(summed) == _HEAD_BYTES + len(length) + int(length)
+                if is_whole and raw.endswith(trailer(summed)):
+                    return Message(raw, shape, values, None)
+        return None
+
+    def _read(self, data: bytes, at: int) -> Message | Garbled | None:
+        """None if more bytes are needed."""
+        head = _HEAD.match(data, at)
+        if head is None:
+            return _junk(data, at)
+        start = head.end()
+        end = start + int(head[1])
+        stop = end + _TRAILER_BYTES
+        is_here = stop <= len(data) and end - start <= MAX_BODY_BYTES
+        if not is_here or data[end - 1 : stop] != b"\x01" + trailer(data[at:end]):
+            return self._bad_frame(data, at, start, end)
+        raw = data[at:stop]
         try:
-            if 0 < len(text) <= MAX_CACHED_BYTES:
-                parts = text.split("\x01")
-                if len(parts) > 5 and parts[4] == "35":
-                    shape = cached_shape(self._dialect, parts[5], tuple(parts[::2]))
-                    if not shape.has_data:
-                        parts.append("")
-                        return Message(raw, shape, parts, shape.problem)
-            if not raw.split(b"\x01", 2)[2].startswith(b"35="):
-                return Garbled(raw, "MsgType (35) is not the third field")
-            return parse_carefully(self._dialect, raw)
+            message = parse(self._dialect, raw)
         except ValueError as error:
             return Garbled(raw, str(error))
+        if pattern := message.shape.note_use():
+            self._familiar[message.shape] = pattern
+            if len(self._familiar) > _MAX_FAMILIAR_SHAPES:
+                del self._familiar[next(iter(self._familiar))]
+        return message
 
     def _bad_frame(self, data: bytes, at: int, start: int, end: int) -> Garbled | None:
         """None if it may only be incomplete."""
@@ -121,13 +121,6 @@ class Framer:
             return Garbled(data[at:start], "CheckSum (10) is missing")
         self._needed = end - at
         return None
-
-
-def _is_regular(data: bytes) -> bool:
-    """Do '=' and SOH take turns, with no value empty?"""
-    separators = data.translate(None, _NOT_SEPARATORS)
-    turns = b"=\x01" * (len(separators) // 2 + 1)
-    return turns.startswith(separators) and b"=\x01" not in data
 
 
 def _junk(data: bytes, at: int) -> Garbled | None:

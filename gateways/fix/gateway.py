@@ -5,7 +5,10 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+from msgspec import structs
+
 from exchange.journal.records import Batch, Traffic
+from exchange.model.commands import CancelOrder, Command
 from exchange.model.events import CancelRejected, OrderEvent, Step
 from exchange.model.instruments import Market
 from gateways.fix.connection import Connection
@@ -51,6 +54,7 @@ class FixGateway:
                 port = self._ports.get(event.order.session)
             elif isinstance(event, CancelRejected):
                 port = self._ports.get(event.session)
+                event = _with_our_reason(event, step.command)
             else:
                 continue
             if port is not None:
@@ -95,3 +99,10 @@ class FixGateway:
 
     def _connected(self) -> list[Port]:
         return [port for port in self._ports.values() if port.link is not None]
+
+
+def _with_our_reason(event: CancelRejected, command: Command) -> CancelRejected:
+    """Of a cancel that names no order, such as a mass cancel, "no such order" says too little."""
+    if isinstance(command, CancelOrder) and command.refusal and not command.orig_cl_ord_id:
+        return structs.replace(event, reason=command.refusal)
+    return event

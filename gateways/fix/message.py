@@ -1,31 +1,34 @@
 """A parsed message.
 
 A client sends the same few sequences of tags all day. Whatever follows from the tags alone (what
-is missing, repeated or misplaced, and where each value lies) is worked out once, as a Shape.
+is missing, repeated or misplaced, and where each value lies) is worked out once, as a Shape. A
+shape that keeps coming gets a regular expression, which reads such a message in a single call.
 """
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 from operator import itemgetter
 
 from msgspec import Struct
 
-from gateways.fix.dialect import HEADER, LOGON, Dialect, Layout
+from gateways.fix.dialect import BEGIN_STRING, HEADER, LOGON, Dialect, Layout
 from gateways.fix.faults import Fault, MalformedError, Problem
 from gateways.fix.fields import DATA_AFTER
 from gateways.fix.values import check_value
 
-MAX_VALUE_LENGTH = 256  # of a field in the dialect, other than Text
-MAX_CACHED_BYTES = 1_024  # a longer message is parsed the slow way, and its shape is not kept
+# A longer message is parsed the slow way and its shape is not kept. A longer value, other than a
+# Text, is rejected. Together these bound the size of every cache entry.
+MAX_CACHED_BYTES = 1_024
 
 # Fields that must be the same on every message of a session, then PossDupFlag and PossResend.
 ENVELOPE_TAGS = (8, 49, 50, 56, 57, 43, 97)
 
-Picker = Callable[[list[str]], tuple[str, ...]]
+Picker = Callable[[Sequence[str]], tuple[str, ...]]
 
 _NUMBER = re.compile(r"-?[0-9]{1,9}")
 _TEXT = 58
+_USES_TO_EARN_A_PATTERN = 20  # compiling one costs as much as parsing many messages
 
 
 class Shape:
@@ -38,16 +41,30 @@ class Shape:
         self.dialect = dialect
         self.msg_type = msg_type
         self.layout = layout if layout is not None and layout.role != "report" else None
-        self.has_data = not DATA_AFTER.keys().isdisjoint(tags)
-        # Where each value is in `Message.parts`. Tags that we ignore are left out.
+        # Where each value is in `Message.values`. Tags that we ignore are left out.
         self.places: dict[int, int] = {}
         self.problem = next(iter(self._place(tags)), None)
         self.is_request = self.layout is not None and self.layout.role == "request"
         self.envelope = self.picker(ENVELOPE_TAGS)
         self.seq_place = self.places.get(34, -1)
+        self._tags = tags
+        self._uses = 0
+        self._pattern: re.Pattern[str] | None = None
+
+    def note_use(self) -> re.Pattern[str] | None:
+        """A pattern, once earned, for whole messages of this shape. Its groups are their values."""
+        self._uses += 1
+        is_plain = self.problem is None and DATA_AFTER.keys().isdisjoint(self._tags)
+        if self._uses == _USES_TO_EARN_A_PATTERN and is_plain:
+            begin, msg_type = re.escape(BEGIN_STRING), re.escape(self.msg_type)
+            rest = "".join(f"{tag}=([^\x01]++)\x01" for tag in self._tags[3:])
+            self._pattern = re.compile(
+                f"8=({begin})\x019=([0-9]{{1,20}})\x0135=({msg_type})\x01{rest}()10=...\x01"
+            )
+        return self._pattern
 
     def picker(self, tags: Iterable[int]) -> Picker:
-        """Takes two or more values from a message's parts at once, with "" for an absent one."""
+        """Takes two or more values from a message's values at once, with "" for an absent one."""
         return itemgetter(*(self.places.get(tag, -1) for tag in tags))
 
     def _place(self, tags: tuple[str, ...]) -> list[Problem]:
@@ -66,7 +83,7 @@ class Shape:
             elif tag in self.places:
                 problems.append(Problem(Fault.REPEATED, fields[tag]))
             elif tag in header or tag in body:
-                self.places[tag] = 2 * position + 1
+                self.places[tag] = position
                 if in_body and tag in HEADER.required:
                     problems.append(Problem(Fault.OUT_OF_ORDER, fields[tag], "is a header field"))
                 in_body = in_body or tag in body
@@ -79,43 +96,44 @@ class Shape:
 class Message(Struct, gc=False):
     raw: bytes
     shape: Shape
-    parts: list[str]  # tag, value, tag, value, ... up to the checksum, and then ""
+    values: Sequence[str]  # of every field before the checksum, and then ""
     problem: Problem | None
 
     def get(self, tag: int) -> str:
         """Empty if the field is absent."""
-        return self.parts[self.shape.places.get(tag, -1)]
+        return self.values[self.shape.places.get(tag, -1)]
 
     def check(self) -> None:
         """Raises MalformedError for the first thing wrong with its tags or its values."""
         if self.problem is not None:
             raise MalformedError(*self.problem)
         for tag, place in self.shape.places.items():
-            check_value(self.shape.dialect.fields[tag], self.parts[place])
+            check_value(self.shape.dialect.fields[tag], self.values[place])
 
 
-@lru_cache(maxsize=1_024)
-def cached_shape(dialect: Dialect, msg_type: str, tags: tuple[str, ...]) -> Shape:
-    return Shape(dialect, msg_type, tags)
+_cached_shape = lru_cache(maxsize=1_024)(Shape)
 
 
-def parse_carefully(dialect: Dialect, raw: bytes) -> Message:
-    """For a frame that cannot simply be split at each separator. ValueError if it is garbled."""
-    parts, problem = _split(raw[: -len("10=000\x01")].decode("latin-1"))
-    find_shape = cached_shape if len(raw) <= MAX_CACHED_BYTES else Shape
-    shape = find_shape(dialect, parts[5], tuple(parts[::2]))
+def parse(dialect: Dialect, raw: bytes) -> Message:
+    """Reads any frame whose length and checksum are right. ValueError if it is garbled."""
+    tags, values, problem = _split(raw[: -len("10=000\x01")].decode("latin-1"))
+    if tags[2:3] != ["35"]:
+        raise ValueError("MsgType (35) is not the third field")
+    find_shape = _cached_shape if len(raw) <= MAX_CACHED_BYTES else Shape
+    shape = find_shape(dialect, values[2], tuple(tags))
     for tag, place in shape.places.items():
-        if not parts[place]:
+        if not values[place]:
             problem = problem or Problem(Fault.EMPTY, dialect.fields[tag])
-        elif len(parts[place]) > MAX_VALUE_LENGTH and tag != _TEXT:
-            advice = f"is longer than {MAX_VALUE_LENGTH} characters"
+        elif len(values[place]) > MAX_CACHED_BYTES and tag != _TEXT:
+            advice = f"is longer than {MAX_CACHED_BYTES} characters"
             problem = problem or Problem(Fault.OUT_OF_RANGE, dialect.fields[tag], advice)
-            parts[place] = ""
-    return Message(raw, shape, [*parts, ""], problem or shape.problem)
+            values[place] = ""
+    return Message(raw, shape, (*values, ""), problem or shape.problem)
 
 
-def _split(text: str) -> tuple[list[str], Problem | None]:
-    parts: list[str] = []
+def _split(text: str) -> tuple[list[str], list[str], Problem | None]:
+    tags: list[str] = []
+    values: list[str] = []
     problem = None
     at = 0
     while at < len(text):
@@ -126,14 +144,15 @@ def _split(text: str) -> tuple[list[str], Problem | None]:
                 raise ValueError("a field has no '='")
             at = end + 1  # the rest of a data field whose length was wrong
             continue
-        if parts and DATA_AFTER.get(parts[-2]) == tag:
+        if tags and DATA_AFTER.get(tags[-1]) == tag:
             start = at + len(tag) + 1
-            length = int(parts[-1]) if _NUMBER.fullmatch(parts[-1]) else -1
+            length = int(values[-1]) if _NUMBER.fullmatch(values[-1]) else -1
             if length >= 0 and text.startswith("\x01", start + length):
                 end = start + length
                 value = text[start:end]
             else:
-                problem = Problem(Fault.OUT_OF_RANGE, int(parts[-2]), f"is not the length of {tag}")
-        parts += tag, value
+                problem = Problem(Fault.OUT_OF_RANGE, int(tags[-1]), f"is not the length of {tag}")
+        tags.append(tag)
+        values.append(value)
         at = end + 1
-    return parts, problem
+    return tags, values, problem

@@ -1,6 +1,6 @@
 """One configured session, which Cboe calls a port: its session layer joined to the exchange."""
 
-import time
+from time import time_ns
 
 import structlog
 
@@ -42,7 +42,7 @@ class Port:
         if not self.is_awake:
             self.is_awake = True
             self._awake.append(self)
-            self.session.set_time(time.time_ns())
+            self.session.set_time(time_ns())
         return self.session
 
     def collect(self) -> Traffic | None:
@@ -59,7 +59,7 @@ class Port:
         for item in output:
             if isinstance(item, Resend):
                 stored = self._store.read(self.key, item.first, item.last)
-                self.link.replay(replay(item, stored, self.session.outbox, time.time_ns))
+                self.link.replay(replay(item, stored, self.session.outbox, time_ns))
             else:
                 self.link.send(item)
         if not self.session.is_logged_on:

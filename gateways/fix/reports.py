@@ -13,13 +13,14 @@ from exchange.model.events import (
     CancelRejected,
     Filled,
     OrderEvent,
+    OrderStatus,
     Rejected,
     Replaced,
     Restated,
 )
 from exchange.model.ids import base36, format_order_id
 from exchange.model.instruments import split_osi
-from exchange.model.orders import Instructions
+from exchange.model.orders import Instructions, Side
 from exchange.model.prices import average_price, format_price
 from exchange.model.reasons import Reason
 from exchange.settings.sessions import SessionSettings
@@ -36,6 +37,8 @@ _SIDE_CODES = {side: code for code, side in SIDES.items()}
 _TIF_CODES = {tif: code for code, tif in TIMES_IN_FORCE.items()}
 _OPEN_CLOSE_CODES = {effect: code for code, effect in OPEN_CLOSE.items()}
 _LIQUIDITY_CODES = {"added": "A", "removed": "R", "routed": "X", "auction": "C"}
+_ACKNOWLEDGED = {kind: f"{_NO_FILL}9730={code}\x01" for kind, code in _LIQUIDITY_CODES.items()}
+_STATUS_CODES = {"open": "0", "filled": "2", "cancelled": "4", "rejected": "8"}
 _ORDER_REJECT_CODES = {
     reasons.UNKNOWN_SYMBOL: 1,
     reasons.SESSION_END: 2,
@@ -68,7 +71,7 @@ class Reports:
         }
 
     def _accepted(self, event: Accepted, number: int, time: str) -> None:
-        rest = f"{_NO_FILL}9730={_LIQUIDITY_CODES[event.liquidity]}\x01"
+        rest = _ACKNOWLEDGED[event.liquidity]
         if self._settings.report_working_price:
             rest += _working_price(event.working_price)
         self._report(event, _NOT_A_FILL + number, time, "150=0\x0139=0\x01", rest)
@@ -109,24 +112,27 @@ class Reports:
         # A repricing would say nothing without its price.
         if event.cause == "repriced" and event.working_price is not None:
             rest += f"9690={format_price(event.working_price)}\x01"
-        status = "4" if not event.leaves else "1" if event.filled else "0"
+        status = _status("open" if event.leaves else "cancelled", event.filled)
         self._report(event, _NOT_A_FILL + number, time, f"150=D\x0139={status}\x01", rest)
 
     def _report(
         self, event: OrderEvent, exec_id: int, time: str, kind: str, rest: str, request_id: str = ""
     ) -> None:
         order, filled = event.order, event.filled
-        route, terms, given_name = _echo(order.how, self._settings.report_capacities)
+        route, terms = _terms(
+            order.how, order.symbol, order.side, order.price, self._settings.report_capacities
+        )
         order_id = format_order_id(event.order_id) if event.order_id else "NONE"
-        price = "" if order.price is None else f"44={format_price(order.price)}\x01"
-        average = format_price(average_price(event.notional, filled)) if filled else "0"
+        if filled:
+            average = format_price(average_price(event.notional, filled))
+            progress = f"14={filled}\x016={average}\x01"
+        else:
+            progress = "14=0\x016=0\x01"
         self._send(
             EXECUTION_REPORT,
             f"{route}20=0\x0117={base36(exec_id, 9)}\x01{kind}"
-            f"11={request_id or order.cl_ord_id}\x0137={order_id}\x01"
-            f"167=OPT\x01{given_name or _name(order.symbol)}"
-            f"54={_SIDE_CODES[order.side]}\x0138={order.qty}\x01{price}{terms}"
-            f"14={filled}\x01151={event.leaves}\x016={average}\x01{rest}60={time}\x01",
+            f"11={request_id or order.cl_ord_id}\x0137={order_id}\x01{terms}"
+            f"38={order.qty}\x01151={event.leaves}\x01{progress}{rest}60={time}\x01",
         )
 
     def _cancel_rejected(self, event: CancelRejected, number: int, time: str) -> None:
@@ -136,7 +142,7 @@ class Reports:
             11: event.cl_ord_id,
             41: event.orig_cl_ord_id or (order.cl_ord_id if order else "NONE"),
             37: order_id,
-            39: "8" if order is None else "1" if event.filled else "0",
+            39: _status(event.status if order else "rejected", event.filled),
             1: dict(order.how.echo).get("Account") if order else None,
             434: "2" if event.is_replace else "1",
             102: str(_CANCEL_REJECT_CODES.get(event.reason.letter, 2)),
@@ -144,6 +150,10 @@ class Reports:
         }
         route = _echo(order.how, False)[0] if order else ""
         self._send(CANCEL_REJECT, route + _join(fields))
+
+
+def _status(status: OrderStatus, filled: int) -> str:
+    return "1" if status == "open" and filled else _STATUS_CODES[status]
 
 
 def _join(fields: dict[int, Any]) -> str:
@@ -159,6 +169,17 @@ def _why(reason: Reason) -> str:
 def _working_price(price: int | None) -> str:
     """An options order is displayed at the price at which it is ranked."""
     return "" if price is None else _join(dict.fromkeys((9690, 9691), format_price(price)))
+
+
+@lru_cache(maxsize=16_384)
+def _terms(
+    how: Instructions, symbol: str, side: Side, price: int | None, with_capacity: bool
+) -> tuple[str, str]:
+    """The header fields and the body fields that are the same in each report of an order."""
+    route, terms, given_name = _echo(how, with_capacity)
+    limit = "" if price is None else f"44={format_price(price)}\x01"
+    name = given_name or _name(symbol)
+    return route, f"167=OPT\x01{name}54={_SIDE_CODES[side]}\x01{limit}{terms}"
 
 
 @lru_cache(maxsize=16_384)

@@ -79,23 +79,26 @@ class Requests:
 
     def _new_order(self, message: Message) -> NewOrder | None:
         pick, pick_terms, pick_name = _pickers(message.shape)
-        parts = message.parts
-        cl_ord_id, qty_text, price_text, sent, transacted, poss_dup, poss_resend = pick(parts)
+        values = message.values
+        cl_ord_id, qty_text, price_text, sent, transacted, poss_dup, poss_resend = pick(values)
         try:
             parse_timestamp(sent)
             parse_timestamp(transacted)
         except ValueError:
             message.check()  # names the tag
-        how, side, has_limit, bad_terms = read_terms(self._firm, pick_terms(parts))
-        symbol, bad_name = read_series(pick_name(parts))
+        how, side, has_limit, bad_terms = read_terms(self._firm, pick_terms(values))
+        symbol, bad_name = read_series(pick_name(values))
         qty, bad_qty = read_qty(38, qty_text)
         price, bad_price = read_price(44, price_text)
         if poss_resend == "Y":
             return None
-        if not has_limit:
-            bad_price, price = _UNWANTED_PRICE if price else bad_price, price or None
-        elif price is None:
-            bad_price = bad_price or _NO_PRICE
+        if has_limit:
+            if not price_text:
+                bad_price = _NO_PRICE
+        elif price:
+            bad_price = _UNWANTED_PRICE
+        else:
+            price = None  # engines that always send the field put 0 in it
         if bad_name:
             # No symbol spells this series, so the report has to be given the client's own fields.
             name = tuple((FIELDS[tag].name, message.get(tag)) for tag in NAME_TAGS)

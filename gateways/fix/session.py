@@ -95,7 +95,7 @@ class Session:
         """The first message of a connection: a Logon whose IDs name this session."""
         self.received.append(logon.raw)
         self.outbox.connect(logon.get(57))
-        self._envelope = (*logon.shape.envelope(logon.parts)[:-2], "", "")
+        self._envelope = (*logon.shape.envelope(logon.values)[:-2], "", "")
         self._accept_logon(logon)
 
     def log_out(self, why: str) -> None:
@@ -185,13 +185,13 @@ class Session:
 
     def receive(self, message: Message) -> None:
         self.received.append(message.raw)
-        shape, parts = message.shape, message.parts
+        shape, values = message.shape, message.values
         if (
             shape.is_request
             and self._gap is None
             and message.problem is None
-            and parts[shape.seq_place] == str(self.next_in)
-            and shape.envelope(parts) == self._envelope
+            and values[shape.seq_place] == str(self.next_in)
+            and shape.envelope(values) == self._envelope
         ):
             # The usual case. The application checks the values as it reads them.
             self.next_in += 1

@@ -17,6 +17,7 @@ _INTEGER = re.compile(r"-?0*[0-9]{1,10}")
 _MONTH = re.compile(r"[0-9]{6}")
 _SECOND = re.compile(r"([0-9]{4})([0-9]{2})([0-9]{2})-([0-9]{2}):([0-9]{2}):([0-5][0-9]|60)")
 _FRACTION = re.compile(r"(\.[0-9]{1,12})?")
+_THREE_DIGITS = [f"{number:03d}" for number in range(1_000)]
 
 
 def parse_int(text: str) -> int:
@@ -45,14 +46,13 @@ def _parse_second(text: str) -> int:
 
 
 def format_timestamp(time_ns: int) -> str:
-    # Adding a million and dropping the 1 is the quickest way to pad with zeros.
-    micros = str(time_ns % SECOND_NS // MICROSECOND_NS + 1_000_000)
-    return _format_second(time_ns // SECOND_NS) + micros[1:]
+    micros = time_ns // MICROSECOND_NS
+    return _format_millisecond(micros // 1_000) + _THREE_DIGITS[micros % 1_000]
 
 
 @lru_cache(maxsize=16)
-def _format_second(second: int) -> str:
-    return strftime("%Y%m%d-%H:%M:%S.", gmtime(second))
+def _format_millisecond(millis: int) -> str:
+    return strftime("%Y%m%d-%H:%M:%S.", gmtime(millis // 1_000)) + _THREE_DIGITS[millis % 1_000]
 
 
 def as_text(text: str) -> str:
