@@ -60,6 +60,7 @@ class UpdateQuotes(_Command):
     update_id: str
     how: Instructions  # with `is_quote` set
     quotes: list[Quote]
+    refusal: Reason | None = None
 
 
 class AwayQuote(_Command):
@@ -110,7 +111,7 @@ class SetOpeningWidth(_Command):
 
 
 class MassCancel(_Command):
-    """From an order session it reaches that session; from a purge session, all of its member's."""
+    """It reaches the sender's orders; a purge reaches those of all its member's sessions."""
 
     session: str
     cl_ord_id: str = ""
@@ -123,6 +124,17 @@ class MassCancel(_Command):
     lockout: bool = False
     answer: Literal["each", "summary", "both"] = "each"
     refusal: Reason | None = None
+    is_purge: bool = False  # always so from a purge session
+
+
+class ResetRisk(_Command):
+    """Lifts lockouts without an order. It has no event: it cannot fail."""
+
+    session: str
+    letters: str  # as on the wire
+    firm: str
+    underlying: str = ""  # or the root of a class on it
+    group_id: int = 0
 
 
 class AdjustTrade(_Command):
@@ -159,6 +171,7 @@ Command = (
     | ForceOpen
     | SetOpeningWidth
     | MassCancel
+    | ResetRisk
     | AdjustTrade
     | SessionUp
     | SessionDown

@@ -10,6 +10,8 @@ from exchange.settings.fields import Band, Firm, Price, PriceTable, Section, Tic
 
 Overlay = Literal["customer", "pmm", "dpm_participation", "dpm_small_order"]
 
+Unit = Annotated[int, Meta(ge=1, le=255)]  # the matching unit on BOE and PITCH
+
 PROPRIETARY_ROOTS = frozenset({"XSP", "RUT", "DJX"})
 
 
@@ -41,6 +43,7 @@ MARKET_ORDER_WIDTH = (
 
 class ClassSettings(Section, frozen=True, kw_only=True):
     underlying: Ticker | None = None  # None: the root
+    unit: Unit = 1
     ticks: TickTable = "penny"
     overlays: tuple[Overlay, ...] = ("customer", "pmm", "dpm_participation", "dpm_small_order")
     dpm: Firm | None = None

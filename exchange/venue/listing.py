@@ -14,6 +14,7 @@ from exchange.settings.schema import Settings
 class Listing:
     def __init__(self, settings: Settings, first_day: date) -> None:
         self.series: dict[str, Series] = {}  # by OSI symbol
+        self.units = {root: options.unit for root, options in settings.classes.items()}
         self.by_root: dict[str, list[Series]] = {}
         self._by_cboe_symbol: dict[str, Series] = {}
         self.expired: dict[str, Series] = {}  # by both names

@@ -89,7 +89,9 @@ class OrderDesk:
         self._next_order_id += len(command.quotes)
         listed = [floor.listing.find(quote.symbol) for quote in command.quotes]
         roots = {series.root for series in listed if series is not None}
-        if not 0 < len(listed) <= MAX_QUOTES:
+        if command.refusal is not None:
+            reason = command.refusal
+        elif not 0 < len(listed) <= MAX_QUOTES:
             text = f"a message takes from 1 to {MAX_QUOTES} quotes"
             reason = Reason(reasons.SIZE_LIMIT, text, rules.BULK_QUOTES)
         elif not roots:

@@ -4,7 +4,7 @@ from functools import partial
 
 from exchange.book.order import LiveOrder
 from exchange.model import reasons, rules
-from exchange.model.commands import MassCancel
+from exchange.model.commands import MassCancel, ResetRisk
 from exchange.model.events import MassCancelled
 from exchange.model.reasons import Reason
 from exchange.venue.floor import Floor
@@ -48,15 +48,11 @@ class SessionDesk:
         if (refusal := command.refusal or self._refusal(command)) is not None:
             floor.events.append(MassCancelled(command.session, 0, refusal))
             return
-        roots = floor.roots_under(command.underlying) if command.underlying else list(floor.classes)
-        if command.underlying:  # it always acts on a whole underlying, even if a root was named
-            underlying = floor.classes[roots[0]].options.underlying
-            roots = floor.roots_under(underlying)
-        else:
-            underlying = ""
+        underlying = self._risk_root(command.underlying)
+        roots = floor.roots_under(underlying) if underlying else list(floor.classes)
         sub_letter = "C" if command.group_ids else "B" if underlying else "A"
         reason = Reason(reasons.USER, "mass cancel", rules.MASS_CANCEL, sub_letter)
-        chosen = partial(_is_chosen, command, self._sessions_reached(command.session))
+        chosen = partial(_is_chosen, command, self._sessions_reached(command))
         count = 0
         for root in roots:
             for event in floor.use(floor.classes[root]).cancel_where(chosen, reason):
@@ -66,11 +62,20 @@ class SessionDesk:
             floor.lockouts.impose(command.firm, underlying, command.group_ids)
         floor.events.append(MassCancelled(command.session, count))
 
-    def _sessions_reached(self, session: str) -> set[str]:
+    def reset_risk(self, command: ResetRisk) -> None:
+        underlying = self._risk_root(command.underlying)
+        self._floor.lockouts.release(command.letters, command.firm, underlying, command.group_id)
+
+    def _risk_root(self, name: str) -> str:
+        """Mass cancels and resets act on a whole underlying, even if a class's root was named."""
+        roots = self._floor.roots_under(name)
+        return self._floor.classes[roots[0]].options.underlying if roots else name
+
+    def _sessions_reached(self, command: MassCancel) -> set[str]:
         ports = self._floor.ports
-        sender = ports[session].settings
-        if sender.role != "purge":
-            return {session}
+        sender = ports[command.session].settings
+        if sender.role != "purge" and not command.is_purge:
+            return {command.session}
         return {
             key
             for key, port in ports.items()

@@ -15,6 +15,7 @@ from exchange.model.commands import (
     MassCancel,
     NewOrder,
     ReplaceOrder,
+    ResetRisk,
     SessionDown,
     SessionUp,
     SetBands,
@@ -134,6 +135,8 @@ class Venue:
                 adjust_trade(self.floor, command)
             case MassCancel():
                 self._sessions.mass_cancel(command)
+            case ResetRisk():
+                self._sessions.reset_risk(command)
             case SessionUp():
                 self._sessions.connect(command.session)
             case SessionDown():
