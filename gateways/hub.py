@@ -10,6 +10,8 @@ import time
 from collections.abc import Callable, Iterable
 from typing import Protocol
 
+import structlog
+
 from exchange.journal.file import JournalError, JournalReader, JournalWriter
 from exchange.journal.records import Batch, Traffic
 from exchange.journal.recovery import recover
@@ -21,6 +23,8 @@ from exchange.venue import Venue
 from gateways.clock import Clock
 
 _STEPS_PER_CATCH_UP_BATCH = 500
+
+_log = structlog.get_logger()
 
 
 class Gateway(Protocol):
@@ -59,7 +63,7 @@ class Hub:
         self.participants: list[Participant] = []
         # Called with steps once they are journaled, and at start-up with the recorded ones.
         self.observers: list[Callable[[list[Step]], None]] = []
-        # Set when the journal cannot be written. From then on nothing is sent.
+        # Set when the journal cannot be kept true. From then on nothing is sent.
         self.failure: asyncio.Future[JournalError] = asyncio.get_running_loop().create_future()
         self._steps: list[Step] = []
         self._due_ns = NEVER_NS
@@ -130,10 +134,18 @@ class Hub:
         self.commit()
 
     def _run(self, command: Command, time_ns: int) -> list[Event]:
-        step = self.venue.execute(command, time_ns)
-        self._steps.append(step)
-        for gateway in self.gateways:
-            gateway.report(step)
+        try:
+            step = self.venue.execute(command, time_ns)
+            self._steps.append(step)
+            for gateway in self.gateways:
+                gateway.report(step)
+        except Exception as error:
+            # Memory is now ahead of the journal. Going on would record a run that cannot resume.
+            if not self.failure.done():
+                _log.exception("internal error", command=repr(command))
+                what = f"an internal error on {type(command).__name__} ({error!r})"
+                self.failure.set_result(JournalError(f"stopped by {what}"))
+            raise
         return step.events
 
     def _run_until(self, until_ns: int, commit_as_it_goes: bool = False) -> None:
