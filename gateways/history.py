@@ -6,25 +6,66 @@ gained into a temporary SQLite file, which vanishes with the process.
 
 import asyncio
 import sqlite3
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from pathlib import Path
-from typing import Any, cast
+from typing import Any, Literal, cast
 
-from msgspec import msgpack
+from msgspec import Struct, msgpack, structs
 
 from exchange.journal.file import JournalError, JournalReader
 from exchange.journal.records import BatchSteps
-from exchange.model.events import Event, OrderEvent, Step, Traded
+from exchange.model import reasons, rules
+from exchange.model.commands import AdjustTrade, UpdateQuotes
+from exchange.model.events import (
+    Cancelled,
+    Event,
+    FillAdjusted,
+    Filled,
+    OrderEvent,
+    QuotesUpdated,
+    Step,
+    Traded,
+)
+from exchange.model.orders import Order, TradeSide
+from exchange.model.reasons import Reason
+from exchange.venue.listing import Listing
+
+TradeStatus = Literal["done", "corrected", "busted"]
+
+
+class PastTrade(Struct, array_like=True):
+    """A trade or a routed fill, as it stands after any corrections."""
+
+    number: int  # its place in the whole run
+    time_ns: int
+    first: Traded  # as it happened
+    sides: list[TradeSide]  # with the ExecIDs of the latest correction
+    qty: int
+    price: int
+    status: TradeStatus = "done"
+
+    @property
+    def symbol(self) -> str:
+        return self.first.symbol
+
+    @property
+    def is_routed(self) -> bool:
+        return len(self.sides) == 1
+
 
 _SCHEMA = """
 PRAGMA journal_mode = MEMORY;
 CREATE TABLE orders (order_id INTEGER PRIMARY KEY, last_event BLOB);
-CREATE TABLE trades (number INTEGER PRIMARY KEY, symbol TEXT, time_ns INTEGER, event BLOB);
+CREATE TABLE trades (number INTEGER PRIMARY KEY, symbol TEXT, is_routed INTEGER, trade BLOB);
 CREATE INDEX trades_by_symbol ON trades (symbol, number);
+CREATE TABLE executions (exec_id INTEGER PRIMARY KEY, number INTEGER);
 """
+_TRADE_BY_EXEC_ID = "SELECT trade FROM executions JOIN trades USING (number) WHERE exec_id = ?"
 _EVENT = msgpack.Decoder(Event)
-_TRADE = msgpack.Decoder(Traded)
+_TRADE = msgpack.Decoder(PastTrade)
+_QUOTE_GONE = Reason(reasons.USER, "removed by a later update of the quote", rules.BULK_QUOTES)
 
 
 class HistoryError(Exception):
@@ -32,29 +73,37 @@ class HistoryError(Exception):
 
 
 class History:
-    def __init__(self, journal_path: Path) -> None:
+    def __init__(self, journal_path: Path, listing: Listing) -> None:
+        self._osi_symbols = {each.cboe_symbol: each.symbol for each in listing.expired.values()}
+        self._osi_symbols |= {each.cboe_symbol: each.symbol for each in listing.series.values()}
         self._path = journal_path
         self._worker = ThreadPoolExecutor(max_workers=1, thread_name_prefix="history")
         self._offset: int | None = None  # of the first batch not yet stored
         self._closing = False
 
     async def finished_order(self, order_id: int) -> OrderEvent | None:
-        """The event that finished the order."""
+        """The event that finished an order or quote that is no longer live."""
         rows = await self._ask("SELECT last_event FROM orders WHERE order_id = ?", order_id)
         return cast(OrderEvent, _EVENT.decode(rows[0][0])) if rows else None
 
     async def trades(
-        self, symbol: str | None, after: int, limit: int
-    ) -> list[tuple[int, int, Traded]]:
-        """Number, time and trade, oldest first. A number is a trade's place in the whole run."""
+        self, symbol: str | None, include_routed: bool, after: int, limit: int
+    ) -> list[PastTrade]:
+        """Oldest first."""
         rows = await self._ask(
-            "SELECT number, time_ns, event FROM trades WHERE number > ?1"
-            f" {'AND symbol = ?2' if symbol else ''} ORDER BY number LIMIT ?3",
+            "SELECT trade FROM trades WHERE number > ?1 AND is_routed <= ?2"
+            f" {'AND symbol = ?3' if symbol else ''} ORDER BY number LIMIT ?4",
             after,
+            include_routed,
             symbol,
             limit,
         )
-        return [(number, time_ns, _TRADE.decode(event)) for number, time_ns, event in rows]
+        return [_TRADE.decode(trade) for (trade,) in rows]
+
+    async def trade(self, exec_id: int) -> PastTrade | None:
+        """By the ExecID of either side's fill, or of any bust or correction of it."""
+        rows = await self._ask(_TRADE_BY_EXEC_ID, exec_id)
+        return _TRADE.decode(rows[0][0]) if rows else None
 
     def interrupt(self) -> None:
         """Makes questions fail at once, so that a long catch-up does not hold up a shutdown."""
@@ -97,12 +146,76 @@ class History:
         self._offset = self._journal.end_offset
 
     def _store(self, steps: list[Step]) -> None:
-        orders, trades = [], []
+        endings = {event.order_id: event for step in steps for event in _endings(step)}
+        self._database.executemany(
+            "INSERT OR REPLACE INTO orders VALUES (?, ?)",
+            ((order_id, msgpack.encode(event)) for order_id, event in endings.items()),
+        )
+        (count,) = self._database.execute("SELECT IFNULL(MAX(number), 0) FROM trades").fetchone()
         for step in steps:
-            for event in step.events:
-                if isinstance(event, Traded):
-                    trades.append((event.symbol, step.time_ns, msgpack.encode(event)))
-                elif isinstance(event, OrderEvent) and not event.leaves:
-                    orders.append((event.order_id, msgpack.encode(event)))
-        self._database.executemany("INSERT OR REPLACE INTO orders VALUES (?, ?)", orders)
-        self._database.executemany("INSERT INTO trades VALUES (NULL, ?, ?, ?)", trades)
+            for first, fills in self._executions(step):
+                count += 1
+                sides = [TradeSide(f.order, f.order_id, f.exec_id, f.liquidity) for f in fills]
+                trade = PastTrade(count, step.time_ns, first, sides, first.qty, first.price)
+                self._save(trade, [side.exec_id for side in sides])
+            if isinstance(step.command, AdjustTrade):
+                self._adjust(step.command, step.events)
+
+    def _executions(self, step: Step) -> Iterator[tuple[Traded, list[Filled]]]:
+        fills = {event.exec_id: event for event in step.events if isinstance(event, Filled)}
+        for event in step.events if fills else ():
+            # The new print of a corrected trade has no fills.
+            if isinstance(event, Traded) and event.exec_id in fills:
+                yield event, [fills[event.exec_id], fills[event.exec_id + 1]]
+            elif isinstance(event, Filled) and event.liquidity == "routed":
+                yield self._away_print(event), [event]
+
+    def _away_print(self, fill: Filled) -> Traded:
+        order = fill.order
+        symbol = self._osi_symbols.get(order.symbol, order.symbol)
+        firms = (order.how.firm, fill.contra_firm)
+        buyer, seller = firms if order.side == "buy" else firms[::-1]
+        return Traded(symbol, fill.exec_id, fill.qty, fill.price, buyer, seller, fill.rule, None)
+
+    def _adjust(self, command: AdjustTrade, events: list[Event]) -> None:
+        row = self._database.execute(_TRADE_BY_EXEC_ID, (command.sides[0].exec_id,)).fetchone()
+        trade = _TRADE.decode(row[0])
+        adjusted = [event for event in events if isinstance(event, FillAdjusted)]
+        if command.new_qty is None and command.new_price is None:
+            trade.status = "busted"
+        else:
+            trade.status = "corrected"
+            trade.qty, trade.price = command.new_qty or trade.qty, command.new_price or trade.price
+            trade.sides = [structs.replace(each.side, exec_id=each.exec_id) for each in adjusted]
+        self._save(trade, [each.exec_id for each in adjusted])
+
+    def _save(self, trade: PastTrade, new_exec_ids: list[int]) -> None:
+        self._database.execute(
+            "INSERT OR REPLACE INTO trades VALUES (?, ?, ?, ?)",
+            (trade.number, trade.symbol, trade.is_routed, msgpack.encode(trade)),
+        )
+        self._database.executemany(
+            "INSERT INTO executions VALUES (?, ?)", ((each, trade.number) for each in new_exec_ids)
+        )
+
+
+def _endings(step: Step) -> Iterator[OrderEvent]:
+    """An update removes a quote with no event of the quote's own. So each change to a live quote
+    gives the ending that it will have if nothing else becomes of it."""
+    update = step.command
+    for event in step.events:
+        if isinstance(event, OrderEvent):
+            if not event.leaves:
+                yield event
+            elif event.order.how.is_quote:
+                yield Cancelled(
+                    event.order, event.order_id, 0, event.filled, event.notional, _QUOTE_GONE
+                )
+        elif isinstance(event, QuotesUpdated) and isinstance(update, UpdateQuotes):
+            for quote, result in zip(update.quotes, event.results, strict=False):
+                if result.outcome not in ("removed", "rejected"):
+                    terms = Order(
+                        update.session, update.update_id, quote.symbol, quote.side, quote.qty,
+                        quote.price, update.how,
+                    )  # fmt: skip
+                    yield Cancelled(terms, result.order_id, 0, 0, 0, _QUOTE_GONE)

@@ -1,5 +1,7 @@
 """Other exchanges' quotes in one instrument."""
 
+from collections.abc import KeysView
+
 from exchange.book.order import BUY, SELL
 from exchange.model.commands import AwayQuote
 
@@ -23,6 +25,9 @@ class AwaySide:
         prices = (price for price, _ in self._quotes.values())
         self.best = max(prices, default=None) if self._sign == BUY else min(prices, default=None)
 
+    def venues(self) -> KeysView[str]:
+        return self._quotes.keys()
+
     def take(self, qty: int) -> tuple[str, int]:
         """Use up to `qty` of the oldest best quote. Returns its venue and the size taken."""
         venue = next(venue for venue, (price, _) in self._quotes.items() if price == self.best)
@@ -44,6 +49,10 @@ class AwayMarket:
     def update(self, quote: AwayQuote) -> None:
         self.bids.set(quote.venue, quote.bid, quote.bid_size)
         self.asks.set(quote.venue, quote.ask, quote.ask_size)
+
+    def venues(self) -> set[str]:
+        """Those with a quote on either side."""
+        return self.bids.venues() | self.asks.venues()
 
     def facing(self, sign: int) -> AwaySide:
         return self.asks if sign == BUY else self.bids

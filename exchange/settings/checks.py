@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable
-from datetime import date
+from datetime import date, datetime, timedelta
 from typing import Any
 
 from msgspec import structs
@@ -25,6 +25,7 @@ def check_settings(settings: Settings) -> None:
     start = settings.clock.start
     for root, option_class in settings.classes.items():
         _check_overlays(option_class, f"classes.{root}")
+        _check_hours(option_class, f"classes.{root}")
         _check_series(option_class, start and start.date(), f"classes.{root}")
     _check_size(settings)
 
@@ -52,6 +53,7 @@ def _check_sessions(sessions: tuple[SessionSettings, ...]) -> None:
     for index, session in enumerate(sessions):
         key = f"sessions[{index}]"
         _check_identity(session, key)
+        _check_role(session, key)
         if first_at.setdefault(session.key, index) != index:
             raise SettingsError(
                 key,
@@ -81,6 +83,29 @@ def _check_identity(session: SessionSettings, key: str) -> None:
                 raise SettingsError(
                     f"{key}.{name}", f"does not fit BOE; use at most {width} ASCII characters"
                 )
+
+
+def _check_role(session: SessionSettings, key: str) -> None:
+    if session.role in ("drop", "order_drop") and session.protocol != "fix":
+        raise SettingsError(f"{key}.role", 'drop copies are sent over FIX; use protocol = "fix"')
+
+
+def _check_hours(option_class: ClassSettings, key: str) -> None:
+    opens_at, closes_at = option_class.opens_at, option_class.closes_at
+    if option_class.accepts_from > opens_at:
+        raise SettingsError(
+            f"{key}.accepts_from",
+            f"{option_class.accepts_from} is after opens_at, {opens_at}; make it no later",
+        )
+    if closes_at <= opens_at:
+        raise SettingsError(
+            f"{key}.closes_at", f"{closes_at} is not after opens_at, {opens_at}; make it later"
+        )
+    hours = datetime.combine(date.min, closes_at) - datetime.combine(date.min, opens_at)
+    if timedelta(milliseconds=option_class.opening_delay_ms) >= hours:
+        raise SettingsError(
+            f"{key}.opening_delay_ms", f"reaches closes_at, {closes_at}, so nothing opens; cut it"
+        )
 
 
 def _check_overlays(option_class: ClassSettings, key: str) -> None:

@@ -17,7 +17,7 @@ def book(
     port: Annotated[int, typer.Option(min=1, max=65_535, help="The control port.")] = DEFAULT_PORT,
     as_json: JsonFlag = False,
 ) -> None:
-    """Show a book: displayed size at each price, best first."""
+    """Show a book: displayed size at each price, best first, and what keeps it from opening."""
     from gateways.client.control import get_json
 
     name = quote(symbol.replace(" ", ""), safe="", errors="replace")
@@ -34,6 +34,10 @@ def _print_ladder(answer: dict[str, Any]) -> None:
     from rich.table import Table
 
     print(printable(f"{answer['symbol']} ({answer['cboe_symbol']}) is {answer['status']}"))
+    if hold := answer.get("hold"):
+        print(printable(f"Waiting: {hold['text']} [{hold['rule']}]"))
+        if hold["order_ids"]:
+            print(printable(f"Held back by order {' and '.join(hold['order_ids'])}"))
     if not (answer["bids"] or answer["asks"]):
         print("The book is empty.")
         return

@@ -27,7 +27,7 @@ _JSON = json.Decoder(float_hook=Decimal)
 
 class ControlApi:
     def __init__(self, hub: Hub) -> None:
-        self._desk = Desk(hub, History(hub.journal.path))
+        self._desk = Desk(hub, History(hub.journal.path, hub.venue.listing))
         app = web.Application(middlewares=[_errors_as_json], client_max_size=MAX_BODY_BYTES)
         app.add_routes(web.route(each.method, each.path, self._handler(each)) for each in ROUTES)
         logging.getLogger("aiohttp.server").addFilter(_brief_about_bad_http)

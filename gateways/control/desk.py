@@ -1,6 +1,7 @@
 """What every route works with."""
 
-from dataclasses import dataclass
+import asyncio
+from dataclasses import dataclass, field
 from typing import Annotated
 
 from msgspec import Meta, Struct
@@ -17,6 +18,7 @@ from gateways.hub import Hub
 
 MAX_PAGE = 1_000
 
+Count = Annotated[int, Meta(ge=0, le=2**53)]
 PageSize = Annotated[int, Meta(ge=1, le=MAX_PAGE)]
 Size = Annotated[int, Meta(ge=0, le=MAX_QTY)]
 Symbol = Annotated[
@@ -42,26 +44,34 @@ class ApiError(Exception):
 class Desk:
     hub: Hub
     history: History
+    adjusting: asyncio.Lock = field(default_factory=asyncio.Lock)  # one bust or correction at once
 
     @property
     def venue(self) -> Venue:
         return self.hub.venue
 
-    def run(self, command: Command) -> list[Event]:
+    def run(self, *commands: Command) -> list[Event]:
         """Returns once the effects are in the journal and on their way to clients."""
-        events = self.hub.submit(command)
+        events = [event for command in commands for event in self.hub.submit(command)]
         self.hub.commit()
         return events
 
     def series(self, name: str) -> Series:
         if (series := self.venue.listing.find(name)) is not None:
             return series
+        if (series := self.venue.listing.expired.get(name)) is not None:
+            raise ApiError(404, f"{series.symbol} expired on {series.expiration}")
         what = "only an underlying here" if name in self.venue.listing.underlyings else "not listed"
         raise ApiError(404, f"symbol {shown(name)} is {what}; GET /api/symbols lists the series")
 
     def symbol(self, name: str) -> str:
         """The name that events use for a series or an underlying."""
         return name if name in self.venue.listing.underlyings else self.series(name).symbol
+
+    def past_symbol(self, name: str) -> str:
+        """`symbol`, for questions about the past: the series may have expired."""
+        expired = self.venue.listing.expired.get(name)
+        return expired.symbol if expired else self.symbol(name)
 
 
 def price_text(price: int | None) -> str | None:

@@ -1,28 +1,27 @@
-"""Books, trades and the listing."""
+"""Books and the listing."""
 
-from datetime import date, datetime
+from datetime import date
 from itertools import islice
-from typing import Annotated
 
-from msgspec import Meta
-
-from exchange.book.view import LevelView
-from exchange.model.events import Traded
-from exchange.model.ids import format_exec_id
+from exchange.book.view import BookView, LevelView
+from exchange.model.ids import format_order_id
 from exchange.model.instruments import Right, Series, Status
-from exchange.model.orders import Side
 from exchange.model.prices import format_price
-from exchange.model.times import to_eastern
 from exchange.settings.fields import Root
 from exchange.settings.walker import suggest
-from gateways.control.desk import MAX_PAGE, ApiError, Desk, PageSize, Shape, Symbol, price_text
-
-_Count = Annotated[int, Meta(ge=0, le=2**53)]
+from gateways.control.desk import MAX_PAGE, ApiError, Count, Desk, PageSize, Shape, price_text
 
 
 class Level(Shape, kw_only=True):
     price: str
     qty: int
+
+
+class OpeningHold(Shape, kw_only=True):
+    condition: str
+    text: str
+    rule: str
+    order_ids: list[str]  # the orders at fault
 
 
 class Book(Shape, kw_only=True):
@@ -33,35 +32,12 @@ class Book(Shape, kw_only=True):
     asks: list[Level]
     away_bid: str | None
     away_ask: str | None
-
-
-class TradeQuery(Shape, kw_only=True):
-    symbol: Symbol | None = None
-    after: _Count = 0
-    limit: PageSize = MAX_PAGE
-
-
-class Trade(Shape, kw_only=True):
-    number: int
-    time: datetime  # Eastern
-    symbol: str
-    price: str
-    qty: int
-    buy_firm: str
-    sell_firm: str
-    rule: str
-    resting_side: Side
-    exec_id: str  # the resting order's
-
-
-class TradePage(Shape, kw_only=True):
-    trades: list[Trade]
-    next: int | None  # `after` for the next page
+    hold: OpeningHold | None  # why it is not open, while it queues or is halted
 
 
 class SymbolQuery(Shape, kw_only=True):
     root: Root | None = None
-    after: _Count = 0
+    after: Count = 0
     limit: PageSize = MAX_PAGE
 
 
@@ -90,14 +66,8 @@ async def book(desk: Desk, symbol: str) -> Book:
         asks=_levels(view.asks),
         away_bid=price_text(view.away_bid),
         away_ask=price_text(view.away_ask),
+        hold=opening_hold(view),
     )
-
-
-async def trades(desk: Desk, query: TradeQuery) -> TradePage:
-    symbol = desk.symbol(query.symbol) if query.symbol else None
-    found = await desk.history.trades(symbol, query.after, query.limit + 1)
-    page = [_trade(*each) for each in found[: query.limit]]
-    return TradePage(trades=page, next=page[-1].number if len(found) > len(page) else None)
 
 
 async def symbols(desk: Desk, query: SymbolQuery) -> SymbolPage:
@@ -115,23 +85,17 @@ async def symbols(desk: Desk, query: SymbolQuery) -> SymbolPage:
     )
 
 
+def opening_hold(view: BookView) -> OpeningHold | None:
+    if (hold := view.hold) is None:
+        return None
+    order_ids = [format_order_id(each) for each in hold.order_ids]
+    return OpeningHold(
+        condition=hold.condition, text=hold.text, rule=hold.rule, order_ids=order_ids
+    )
+
+
 def _levels(levels: list[LevelView]) -> list[Level]:
     return [Level(price=format_price(level.price), qty=level.qty) for level in levels]
-
-
-def _trade(number: int, time_ns: int, trade: Traded) -> Trade:
-    return Trade(
-        number=number,
-        time=to_eastern(time_ns),
-        symbol=trade.symbol,
-        price=format_price(trade.price),
-        qty=trade.qty,
-        buy_firm=trade.buy_firm,
-        sell_firm=trade.sell_firm,
-        rule=trade.rule,
-        resting_side=trade.resting_side,
-        exec_id=format_exec_id(trade.exec_id),
-    )
 
 
 def _listed(series: Series) -> Listed:

@@ -133,7 +133,7 @@ async def cancel(desk: Desk, order_id: str) -> OrderState:
 
 
 async def list_open(desk: Desk, query: OrderQuery) -> OrderPage:
-    symbol = desk.symbol(query.symbol) if query.symbol else None
+    symbol = desk.past_symbol(query.symbol) if query.symbol else None
     after = _parse(query.after)
     wanted = (
         order
@@ -163,7 +163,8 @@ def _state(desk: Desk, order: LiveOrder | OrderEvent) -> OrderState:
         terms, price = order.terms, order.price or order.terms.price
     else:
         terms, price = order.order, order.order.price
-    series = desk.venue.listing.find(terms.symbol)
+    listing = desk.venue.listing
+    series = listing.find(terms.symbol) or listing.expired.get(terms.symbol)
     return OrderState(
         order_id=format_order_id(order.order_id),
         status=_status(order),

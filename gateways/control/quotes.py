@@ -1,11 +1,15 @@
-"""Staging quotes: other exchanges' and Market Makers'."""
+"""Staging quotes: Market Makers', and other exchanges' with their trades."""
 
-from exchange.model.commands import AwayQuote, Quote, UpdateQuotes
+from exchange.book.away import MAX_VENUES
+from exchange.model.commands import AwayQuote, AwayTrade, Quote, UpdateQuotes
 from exchange.model.events import Cancelled, Event, QuoteOutcome, QuoteResult, QuotesUpdated
 from exchange.model.ids import format_order_id
 from exchange.model.orders import STAGED, Instructions
+from exchange.model.prices import format_price
 from exchange.settings.fields import Firm, Identifier, Price
 from gateways.control.desk import ApiError, Desk, Shape, Size, Symbol, price_text
+
+_DEFAULT_VENUE = "AWAY"
 
 
 class _TwoSides(Shape, kw_only=True):
@@ -17,11 +21,21 @@ class _TwoSides(Shape, kw_only=True):
 
 
 class AwayRequest(_TwoSides, kw_only=True):
-    venue: Identifier = "AWAY"
+    venue: Identifier = _DEFAULT_VENUE
 
 
 class QuoteRequest(_TwoSides, kw_only=True):
     firm: Firm
+
+
+class AwayTradeRequest(Shape, kw_only=True):
+    symbol: Symbol
+    price: Price
+
+
+class AwayTradeState(Shape, kw_only=True):
+    symbol: str
+    price: str
 
 
 class AwayState(Shape, kw_only=True):
@@ -50,6 +64,8 @@ async def set_away(desk: Desk, request: AwayRequest) -> AwayState:
     symbol = desk.symbol(request.symbol)
     bid, bid_size = _side("bid", request.bid, request.bid_size)
     ask, ask_size = _side("ask", request.ask, request.ask_size)
+    if bid or ask:
+        _check_room(desk, symbol, request.venue)
     desk.run(AwayQuote(symbol, bid, bid_size, ask, ask_size, request.venue))
     return AwayState(
         symbol=symbol,
@@ -59,6 +75,16 @@ async def set_away(desk: Desk, request: AwayRequest) -> AwayState:
         ask=price_text(ask),
         ask_size=ask_size,
     )
+
+
+async def trade_away(desk: Desk, request: AwayTradeRequest) -> AwayTradeState:
+    symbol = desk.symbol(request.symbol)
+    if not request.price:
+        raise ApiError(400, "price: must be above 0")
+    if symbol in desk.venue.listing.series and (status := desk.venue.view(symbol).status) != "open":
+        raise ApiError(409, f"{symbol} is {status}; an away trade counts only in an open series")
+    desk.run(AwayTrade(symbol, request.price))
+    return AwayTradeState(symbol=symbol, price=format_price(request.price))
 
 
 async def set_quote(desk: Desk, request: QuoteRequest) -> QuoteState:
@@ -80,6 +106,21 @@ async def set_quote(desk: Desk, request: QuoteRequest) -> QuoteState:
     results = answer.results or [QuoteResult("rejected", reason=answer.reason)] * len(quotes)
     bid_state, ask_state = (_side_state(desk, result, events) for result in results)
     return QuoteState(symbol=series.symbol, bid=bid_state, ask=ask_state)
+
+
+def _check_room(desk: Desk, symbol: str, venue: str) -> None:
+    floor = desk.venue.floor
+    if symbol in floor.underlyings:
+        venues = floor.underlyings[symbol].away.venues()
+    else:
+        book = floor.classes[desk.series(symbol).root].books.get(symbol)
+        venues = book.away.venues() if book else set()
+    if desk.hub.settings.liquidity.enabled:  # the simulated market may quote at any moment
+        venues.add(_DEFAULT_VENUE)
+    if venue not in venues and len(venues) >= MAX_VENUES:
+        raise ApiError(
+            409, f"{symbol} has its limit of {MAX_VENUES} away venues; clear one's quote first"
+        )
 
 
 def _side(name: str, price: int | None, size: int | None) -> tuple[int | None, int]:

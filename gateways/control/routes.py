@@ -3,7 +3,7 @@
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 
-from gateways.control import clock, market_data, orders, quotes
+from gateways.control import clock, market_data, orders, quotes, symbols, trades
 from gateways.control.desk import Desk, Shape
 
 
@@ -31,18 +31,30 @@ ROUTES = (
     Route("GET", "/api/clock", clock.read, clock.ClockState),
     Route("POST", "/api/clock", clock.move, clock.ClockState, body=clock.ClockMove),
     Route("POST", "/api/away", quotes.set_away, quotes.AwayState, body=quotes.AwayRequest),
+    Route(
+        "POST", "/api/away/trades", quotes.trade_away, quotes.AwayTradeState,
+        body=quotes.AwayTradeRequest,
+    ),
     Route("POST", "/api/quotes", quotes.set_quote, quotes.QuoteState, body=quotes.QuoteRequest),
     Route("POST", "/api/orders", orders.enter, orders.OrderState, body=orders.OrderRequest),
     Route("GET", "/api/orders", orders.list_open, orders.OrderPage, query=orders.OrderQuery),
     Route("GET", "/api/orders/{order_id}", orders.read, orders.OrderState),
     Route("DELETE", "/api/orders/{order_id}", orders.cancel, orders.OrderState),
     Route("GET", "/api/books/{symbol}", market_data.book, market_data.Book),
+    Route("GET", "/api/trades", trades.list_all, trades.TradePage, query=trades.TradeQuery),
+    Route("GET", "/api/trades/{exec_id}", trades.read, trades.Trade),
+    Route("POST", "/api/trades/{exec_id}/bust", trades.bust, trades.Trade),
     Route(
-        "GET", "/api/trades", market_data.trades, market_data.TradePage,
-        query=market_data.TradeQuery,
+        "POST", "/api/trades/{exec_id}/correct", trades.correct, trades.Trade,
+        body=trades.Correction,
     ),
     Route(
         "GET", "/api/symbols", market_data.symbols, market_data.SymbolPage,
         query=market_data.SymbolQuery,
+    ),
+    Route("GET", "/api/symbols/{symbol}", symbols.read, symbols.SymbolState),
+    Route(
+        "POST", "/api/symbols/{symbol}", symbols.change, symbols.SymbolState,
+        body=symbols.SymbolChange,
     ),
 )  # fmt: skip

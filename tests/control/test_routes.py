@@ -105,6 +105,33 @@ def test_quotes_and_away_markets(serve):
     assert server.post("/api/away", symbol="XYZ", bid=55, bid_size=100)["bid"] == "55.00"
 
 
+def test_a_quote_is_found_after_its_removal(serve):
+    server = serve()
+    answer = server.quote("DPMA", "1.00", 10, "1.20", 20)
+    server.order("sell", 3, "1.00")
+    server.quote("DPMA", None, 0, "3.01", 20)
+    bid, ask = (server.get(f"/api/orders/{answer[side]['order_id']}") for side in ("bid", "ask"))
+    assert (summary(bid), summary(ask)) == (
+        ("cancelled", 3, 0, "1.00"),
+        ("cancelled", 0, 0, "1.20"),
+    )
+    assert "removed by a later update" in ask["reason"]
+
+
+def test_a_33rd_away_venue_is_refused(serve):
+    server = serve()
+    for symbol in (CALL, "XYZ"):
+        quote = {"symbol": symbol, "bid": "1.00", "bid_size": 1}
+        for number in range(32):
+            server.post("/api/away", quote, venue=f"V{number}")
+        status, answer = server.request("POST", "/api/away", quote | {"venue": "LATE"})
+        assert (status, "limit of 32" in answer["error"]) == (409, True)
+        server.post("/api/away", quote, venue="V0", bid="1.01")
+        server.post("/api/away", symbol=symbol, venue="V1")
+        server.post("/api/away", quote, venue="LATE")
+    assert server.get(f"/api/books/{CALL}")["away_bid"] == "1.01"
+
+
 def test_trades_and_open_orders_are_paged(serve):
     server = serve()
     ids = [server.order("sell", 1, "1.10", capacity="C")["order_id"] for _ in range(1_002)]
