@@ -43,5 +43,5 @@ def in_rounds(chains: list[Chain]) -> list[list[Chain]]:
 
 def _by_interest(venue: Venue, root: str) -> list[Series]:
     middle = middle_strike(venue, root)
-    live = (each for each in venue.listing.by_root[root] if each.expiration >= venue.trading_date)
-    return sorted(live, key=lambda series: (series.expiration, abs(series.strike - middle)))
+    listed = venue.listing.by_root[root]
+    return sorted(listed, key=lambda series: (series.expiration, abs(series.strike - middle)))

@@ -5,7 +5,6 @@ and chance depends only on the seed and the second.
 """
 
 from collections.abc import Iterator
-from datetime import date
 from zlib import crc32
 
 from exchange.liquidity import takers
@@ -33,9 +32,9 @@ class Crowd:
         self._venue = venue
         self._makers = {root: Makers(venue, root) for root in venue.listing.by_root}
         self._next_turn_ns: int | None = None
-        self._listed_on: date | None = None
+        self._series_listed = 0
         self._chains: list[Chain] = []
-        self._rounds: list[list[Chain]] = []
+        self._rounds = in_rounds(self._chains)
         self._is_first_turn = False
 
     @property
@@ -52,8 +51,8 @@ class Crowd:
         is_first, self._is_first_turn = self._is_first_turn, False
         if time_ns < earliest_ns and not is_first:
             return
-        if self._listed_on != self._venue.trading_date:
-            self._listed_on = self._venue.trading_date
+        if self._series_listed != len(self._venue.listing.series):  # some have expired
+            self._series_listed = len(self._venue.listing.series)
             self._chains = quoted_chains(self._venue)
             self._rounds = in_rounds(self._chains)
 

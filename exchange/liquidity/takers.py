@@ -8,6 +8,7 @@ from exchange.model.commands import NewOrder
 from exchange.model.orders import MAX_QTY, SIMULATED, Instructions, Order, Side
 
 MAX_TAKEN = 10
+MAX_LEVELS_SWEPT = 10
 
 _TAKERS = (
     Instructions("SIMC", "C", "ioc", "open", "book_only"),
@@ -30,12 +31,13 @@ def trade_at_random(book: BookView, second: int, luck: int) -> Iterator[NewOrder
 
 
 def sweep(book: BookView, side: Side, limit: int, second: int) -> Iterator[NewOrder]:
-    """Takes the orders that the market has moved through."""
+    """Takes the orders that the market has moved through. One order at `limit` could be so far
+    through the NBBO that the price protections stop it, so each level gets its own."""
     sign = 1 if side == "buy" else -1
-    shown = sum(level.qty for level in _takeable(book, side) if sign * (limit - level.price) >= 0)
-    if shown:
-        qty = min(shown, MAX_QTY)
-        yield NewOrder(Order(SIMULATED, f"S{second}", book.symbol, side, qty, limit, _TAKERS[1]))
+    for level in _takeable(book, side)[:MAX_LEVELS_SWEPT]:
+        if sign * (limit - level.price) >= 0:
+            qty, how = min(level.qty, MAX_QTY), _TAKERS[1]
+            yield NewOrder(Order(SIMULATED, f"S{second}", book.symbol, side, qty, level.price, how))
 
 
 def _takeable(book: BookView, side: Side) -> list[LevelView]:

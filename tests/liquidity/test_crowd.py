@@ -2,11 +2,11 @@ from collections import defaultdict
 from itertools import pairwise
 
 import pytest
-from msgspec import msgpack, structs
+from msgspec import msgpack
 
 from exchange.liquidity.chains import MAX_QUOTED_SERIES, SERIES_PER_TURN
 from exchange.liquidity.crowd import Crowd
-from exchange.model.commands import AwayQuote, NewOrder, Tick, UpdateQuotes
+from exchange.model.commands import AwayQuote, NewOrder, SetHalt, Tick, UpdateQuotes
 from exchange.model.events import Cancelled, QuotesUpdated, Rejected, Restated, Traded
 from exchange.model.prices import DOLLAR
 from exchange.model.times import SECOND_NS
@@ -33,6 +33,8 @@ class CrowdedMarket(Market):
         """Returns the steps taken."""
         until_ns, first = self.venue.time_ns + seconds * SECOND_NS, len(self.steps)
         while (due_ns := self.crowd.next_turn_ns) <= until_ns:
+            while self.venue.timers.next_ns <= due_ns:
+                self.run(Tick(), self.venue.timers.next_ns)
             for command in self.crowd.take_turn(due_ns, until_ns):
                 self.run(command, due_ns)
         self.run(Tick(), until_ns)
@@ -49,6 +51,9 @@ class CrowdedMarket(Market):
 
     def events(self):
         return [event for step in self.steps for event in step.events]
+
+    def statuses(self):
+        return set(map(self.status, self.venue.listing.series))
 
     def assert_plausible(self):
         chains = defaultdict(list)
@@ -134,7 +139,7 @@ def test_a_resting_order_fills_at_its_price_when_the_market_moves_through_it():
 
 def test_a_book_that_is_bought_out_is_quoted_again():
     market = CrowdedMarket(demo_on())
-    market.buy("BIG", 5_000, "2.00", tif="ioc")
+    market.buy("BIG", 5_000, market.asks()[-1][1], tif="ioc")
     assert market.asks() == [] and market.venue.away_best(CALL)[1] is None
     market.jump(1)
     market.assert_plausible()
@@ -170,16 +175,34 @@ def test_stand_ins_quote_a_class_with_no_market_makers(ticks):
     assert {update.how.firm for update in updates} == {"SIM1", "SIM2", "SIM3"}
 
 
-@pytest.mark.parametrize(
-    ("status", "sent"),
-    [("halted", set()), ("closed", set()), ("queuing", {AwayQuote, UpdateQuotes})],
-)
-def test_nobody_trades_unless_the_book_is_open(status, sent):
+def test_before_the_open_it_quotes_so_that_every_series_opens():
+    market = CrowdedMarket(demo_on().replace("T10:00:00", "T09:29:30"))
+    commands = [step.command for step in market.live(25)]
+    assert market.statuses() == {"queuing"} and not of_type(commands, NewOrder)
+    market.live(10)
+    assert market.statuses() == {"open"}
+    market.assert_plausible()
+
+
+def test_it_leaves_a_halted_class_alone_and_reopens_it():
     market = CrowdedMarket(demo_on())
-    view = market.venue.view
-    market.venue.view = lambda symbol: structs.replace(view(symbol), status=status)
-    market.away("64.99", "65.01", symbol="XYZ")
-    assert {type(step.command) for step in market.live(30)} == {Tick, *sent}
+    market.run(SetHalt("XYZ", True))
+    commands = [step.command for step in market.live(30)]
+    assert b"XSP" in msgpack.encode(commands) and b"XYZ" not in msgpack.encode(commands)
+    market.run(SetHalt("XYZ", False))
+    market.live(5)
+    assert market.statuses() == {"open"}
+    market.assert_plausible()
+
+
+def test_it_rests_after_the_close_and_carries_on_past_an_expiration():
+    market = CrowdedMarket(demo_on("2027-01-15"))
+    market.jump(7 * 3_600)
+    assert len(market.venue.listing.series) == 20 and market.statuses() == {"closed"}
+    assert {type(step.command) for step in market.live(10)} == {Tick}
+    market.jump(4 * 86_400 - 7 * 3_600)  # to Tuesday, after a holiday
+    assert market.statuses() == {"open"}
+    market.assert_plausible()
 
 
 def test_a_large_listing_is_quoted_up_to_the_limit_and_tended_in_rounds():
