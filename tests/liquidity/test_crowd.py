@@ -196,8 +196,8 @@ def test_it_leaves_a_halted_class_alone_and_reopens_it():
 
 
 def test_it_rests_after_the_close_and_carries_on_past_an_expiration():
-    market = CrowdedMarket(demo_on("2027-01-15"))
-    market.jump(7 * 3_600)
+    market = CrowdedMarket(demo_on("2027-01-14"))
+    market.jump(86_400 + 7 * 3_600)  # to the evening of the expiration
     assert len(market.venue.listing.series) == 20 and market.statuses() == {"closed"}
     assert {type(step.command) for step in market.live(10)} == {Tick}
     market.jump(4 * 86_400 - 7 * 3_600)  # to Tuesday, after a holiday
