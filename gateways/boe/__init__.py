@@ -1,0 +1,1 @@
+"""Cboe's Binary Order Entry, version 2."""

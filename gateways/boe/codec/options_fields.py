@@ -1,0 +1,187 @@
+"""The options dialect's fields, and the bits that select them: version 2.10.11, sections 5 to 7."""
+
+from collections.abc import Callable
+from functools import partial
+
+from gateways.boe.codec.layout import TEXT_SIZE, Bitfields, Field, number, price, text
+
+
+def _each(make: Callable[[str], Field], names: str) -> dict[str, Field]:
+    return {name: make(name) for name in names.split()}
+
+
+FIELDS = {
+    **_each(
+        text,
+        """AttributedQuote BaseLiquidityIndicator CancelOrigOnReject CancelReason CancelRejectReason
+        Capacity ComboOrder Compression ContraCapacity CrossExclusionIndicator CrossPrioritization
+        CrossType DisplayIndicator ExDestination ExecInst FloorRoutingInst MassCancel
+        MassCancelLockout ModifyRejectReason MultiClassSprd MultilegReportingType OpenClose
+        OrderRejectReason OrdType ORS PostingInstruction PriceType PurgeRejectReason PutOrCall
+        QuoteRejectReason QuoteResult RestatementReason RiskResetResult SenderLocationID
+        SessionEligibility Side StrategyID SubLiquidityIndicator TimeInForce
+        TradeThroughAlertType""",
+    ),
+    **_each(partial(text, size=2), "FeeCode MarketingFeeCode"),
+    **_each(
+        partial(text, size=3), "FloorTraderAcronym OrderOrigin PreventMatch RouteDeliveryMethod"
+    ),
+    **_each(
+        partial(text, size=4),
+        """ClearingAccount ClearingFirm ClientIDAttr ContraBroker ContraTrader EquityPartyID
+        FloorDestination GiveUpFirmID RoutingFirmID RoutingInst TargetPartyID""",
+    ),
+    **_each(partial(text, size=6), "FrequentTraderID LegCFICode RiskRoot RoutStrategy"),
+    **_each(partial(text, size=8), "RiskReset Symbol"),
+    **_each(
+        partial(text, size=16),
+        "Account ClearingOptionalData MassCancelInst QuoteUpdateID RiskStatusID",
+    ),
+    **_each(partial(text, size=20), "ClOrdID CrossID MassCancelID OrigClOrdID"),
+    **_each(partial(text, size=TEXT_SIZE), "Text"),
+    **_each(partial(text, size=64), "EchoText"),
+    **_each(partial(number, size=1), "MaxRemovePct"),
+    **_each(partial(number, size=2), "CustomGroupID"),
+    **_each(
+        number,
+        """AllocQty CancelledOrderCount CMTANumber CorrectedSize CumQty DayCumQty DayOrderQty
+        DisplayRange LastShares LeavesQty MaxFloor MinQty OrderQty""",
+    ),
+    **_each(
+        price,
+        """AvgPx CorrectedPrice DayAvgPx DisplayPrice DrillThruProtection LastPx LegStrikePrice
+        Price StopPx StrikePrice WorkingPrice""",
+    ),
+    **_each(partial(number, kind="date"), "LegMaturityDate MaturityDate"),
+    **_each(partial(number, size=8, kind="time"), "ExpireTime OrigTime SendTime TransactionTime"),
+    **_each(
+        partial(number, size=8, kind="id"),
+        "AuctionID ExecID ExecRefID OrderID SecondaryExecID SecondaryOrderID",
+    ),
+}
+
+
+def _inputs(*rows: str, forbidden: str = "") -> Bitfields:
+    """The rows also name other markets' fields, which are not in FIELDS, so as to refuse them."""
+    names = [name for row in rows for name in row.split() if name not in forbidden.split()]
+    return Bitfields(rows, [FIELDS[name] for name in names if name in FIELDS])
+
+
+NEW_ORDER_BITS = _inputs(
+    "ClearingFirm ClearingAccount Price ExecInst OrdType TimeInForce MinQty MaxFloor",
+    "Symbol SymbolSfx Currency IdSource SecurityId SecurityExchange Capacity RoutingInst",
+    "Account DisplayIndicator MaxRemovePct DiscretionAmount PegDifference PreventMatch LocateReqd "
+    "ExpireTime",
+    "MaturityDate StrikePrice PutOrCall RiskReset OpenClose CMTANumber TargetPartyID",
+    "SessionEligibility AttributedQuote BookingType ExtExecInst ClientID InvestorID ExecutorID "
+    "OrderOrigination",
+    "DisplayRange StopPx RoutStrategy RouteDeliveryMethod ExDestination EchoText AuctionID "
+    "RoutingFirmID",
+    "AlgorithmicIndicator CustomGroupID ClientQualifiedRole InvestorQualifiedRole "
+    "ExecutorQualifiedRole CtiCode ManualOrderIndicator OperatorId",
+    "- - ClearingOptionalData ClientIDAttr FrequentTraderID Compression FloorDestination "
+    "FloorRoutingInst",
+    "OrderOrigin ORS PriceType",
+)
+CANCEL_ORDER_BITS = _inputs(
+    "ClearingFirm MassCancelLockout MassCancel RiskRoot MassCancelID RoutingFirmID "
+    "ManualOrderIndicator OperatorId",
+    "MassCancelInst",
+)
+MODIFY_ORDER_BITS = _inputs(
+    "ClearingFirm - OrderQty Price OrdType CancelOrigOnReject ExecInst Side",
+    "MaxFloor StopPx RoutingFirmID ManualOrderIndicator OperatorId FrequentTraderID",
+    forbidden="Side",
+)
+PURGE_ORDERS_BITS = _inputs(
+    "ClearingFirm MassCancelLockout MassCancelInst RiskRoot MassCancelID RoutingFirmID "
+    "ManualOrderIndicator OperatorId",
+    "Symbol SymbolSfx",
+    forbidden="Symbol",
+)
+
+# Every message to a member numbers its bits in the same way.
+_RETURN_ROWS = (
+    "Side PegDifference Price ExecInst OrdType TimeInForce MinQty MaxRemovePct",
+    "Symbol SymbolSfx Currency IdSource SecurityId SecurityExchange Capacity ContraTrader",
+    "Account ClearingFirm ClearingAccount DisplayIndicator MaxFloor DiscretionAmount OrderQty "
+    "PreventMatch",
+    "MaturityDate StrikePrice PutOrCall OpenClose ClOrdIdBatch CorrectedSize PartyID AccessFee",
+    "OrigClOrdID LeavesQty LastShares LastPx DisplayPrice WorkingPrice BaseLiquidityIndicator "
+    "ExpireTime",
+    "SecondaryOrderID CCP ContraCapacity AttributedQuote ExtExecInst BulkOrderIds "
+    "BulkRejectReasons PartyRole",
+    "SubLiquidityIndicator TradeReportTypeReturn TradePublishIndReturn Text Bid Offer LargeSize "
+    "LastMkt",
+    "FeeCode EchoText StopPx RoutingInst RoutStrategy RouteDeliveryMethod ExDestination "
+    "TradeReportRefID",
+    "MarketingFeeCode TargetPartyID AuctionID OrderCategory LiquidityProvision CMTANumber "
+    "CrossType CrossPrioritization",
+    "CrossID AllocQty GiveUpFirmID RoutingFirmID WaiverType CrossExclusionIndicator "
+    "PriceFormation ClientQualifiedRole",
+    "ClientID InvestorID ExecutorID OrderOrigination Algo DeferralReason InvestorQualifiedRole "
+    "ExecutorQualifiedRole",
+    "CtiCode ManualOrderIndicator OperatorId TradeDate ClearingPrice ClearingSize ClearingSymbol "
+    "ClearingOptionalData",
+    "CumQty DayOrderQty DayCumQty AvgPx DayAvgPx PendingStatus DrillThruProtection "
+    "MultilegReportingType",
+    "LegCFICode LegMaturityDate LegStrikePrice RoomId SecondaryExecID",
+    "- EquityPartyID - MassCancelID - - - ClientIDAttr",
+    "FrequentTraderID SessionEligibility ComboOrder Compression FloorDestination FloorRoutingInst "
+    "MultiClassSprd OrderOrigin",
+    "PriceType StrategyID - TradeThroughAlertType SenderLocationID FloorTraderAcronym",
+)
+
+
+def _returns(*lists: str) -> Bitfields:
+    return Bitfields(_RETURN_ROWS, [FIELDS[name] for name in " ".join(lists).split()])
+
+
+_TERMS = "Side Price ExecInst OrdType TimeInForce MinQty MaxRemovePct Symbol EchoText StopPx"
+_SERIES = "MaturityDate StrikePrice PutOrCall"
+_POSITION = f"{_SERIES} Capacity OpenClose CorrectedSize"
+_PARTIES = "MarketingFeeCode TargetPartyID AuctionID CMTANumber"
+_CROSS = "CrossID GiveUpFirmID RoutingFirmID CrossExclusionIndicator"
+_FLOOR = """FrequentTraderID ComboOrder Compression FloorDestination FloorRoutingInst MultiClassSprd
+    OrderOrigin PriceType StrategyID"""
+_ORDER = f"""{_TERMS} {_PARTIES} {_CROSS} {_FLOOR} AllocQty Account ClearingFirm ClearingAccount
+    DisplayIndicator MaxFloor OrderQty PreventMatch ContraCapacity AttributedQuote RoutingInst
+    RoutStrategy RouteDeliveryMethod ExDestination"""
+_STATE = """OrigClOrdID LeavesQty LastShares LastPx DisplayPrice WorkingPrice BaseLiquidityIndicator
+    ExpireTime SecondaryOrderID"""
+_CROSS_TERMS = f"""{_SERIES} Price ExecInst Symbol OrderQty PreventMatch AttributedQuote
+    TargetPartyID CrossType CrossPrioritization CrossID RoutingFirmID EquityPartyID FrequentTraderID
+    Compression"""
+_CROSS_PARTY = "Side Capacity Account OpenClose AuctionID CMTANumber AllocQty GiveUpFirmID"
+
+ACKNOWLEDGMENT_BITS = _returns(
+    _ORDER,
+    _POSITION,
+    _STATE,
+    "SubLiquidityIndicator ClearingOptionalData DrillThruProtection EquityPartyID ClientIDAttr",
+    "SessionEligibility",
+)
+REJECTED_BITS = _returns(
+    _ORDER, _POSITION, "SecondaryOrderID EquityPartyID ClientIDAttr SessionEligibility"
+)
+MODIFIED_BITS = _returns(_ORDER, _STATE)
+RESTATED_BITS = _returns(_ORDER, _POSITION, _STATE, "ClientIDAttr")
+MODIFY_REJECTED_BITS = _returns(_CROSS, "AllocQty")
+CANCELLED_BITS = _returns(_ORDER, _POSITION, _STATE, "EquityPartyID")
+CANCEL_REJECTED_BITS = _returns(_TERMS, _POSITION, _PARTIES, _CROSS, "AllocQty MassCancelID")
+EXECUTION_BITS = _returns(
+    _ORDER,
+    _POSITION,
+    "ContraTrader FeeCode CrossType CrossPrioritization ClearingOptionalData CumQty DayOrderQty",
+    "DayCumQty AvgPx DayAvgPx DrillThruProtection MultilegReportingType SecondaryExecID",
+    "EquityPartyID ClientIDAttr TradeThroughAlertType SenderLocationID FloorTraderAcronym",
+)
+TRADE_CANCEL_BITS = _returns(_POSITION, _PARTIES, _CROSS, "Symbol SubLiquidityIndicator")
+PURGE_REJECTED_BITS = _returns("MassCancelID")
+CROSS_ACKNOWLEDGMENT_BITS = _returns(
+    _CROSS_TERMS, _CROSS_PARTY, "ClearingAccount ClearingOptionalData ClientIDAttr"
+)
+CROSS_REJECTED_BITS = _returns(_CROSS_TERMS)
+CROSS_CANCELLED_BITS = _returns(_CROSS_TERMS, _CROSS_PARTY, "ClearingFirm")
+INSTRUMENT_ACCEPTED_BITS = _returns("LegCFICode LegMaturityDate LegStrikePrice")
+INSTRUMENT_REJECTED_BITS = _returns()
