@@ -165,6 +165,8 @@ def _refuses_replace(port: Port, order: LiveOrder, command: ReplaceOrder) -> Rea
 
 
 def _no_live_order(port: Port, command: CancelOrder | ReplaceOrder) -> CancelRejected:
+    if command.refusal is not None and not command.orig_cl_ord_id and command.order_id is None:
+        return _rejected(command, command.refusal)
     last = port.last_word_on(command.orig_cl_ord_id, command.order_id)
     if last is None or command.orig_cl_ord_id in port.live:
         names = [f"ClOrdID {command.orig_cl_ord_id}"] if command.orig_cl_ord_id else []
