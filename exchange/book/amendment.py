@@ -14,13 +14,15 @@ def amended(terms: Order, request: ReplaceOrder) -> Order:
         how = structs.replace(how, max_floor=request.max_floor, display_range=display_range)
     if request.stop_price is not None and how.stop_price is not None:
         how = structs.replace(how, stop_price=request.stop_price)
+    if request.sale is not None:
+        how = structs.replace(how, short=None if request.sale == "long" else request.sale)
     return structs.replace(
         terms, cl_ord_id=request.cl_ord_id, qty=request.qty, price=request.price, how=how
     )
 
 
 def keeps_priority(old: Order, new: Order) -> bool:
-    """A smaller quantity, a new Max Floor or a new stop price does. No change at all does not."""
+    """A smaller quantity, a new Max Floor, stop price or kind of sale does; no change does not."""
     if new.price != old.price or new.qty > old.qty:
         return False
     return new.qty < old.qty or new.how != old.how

@@ -18,7 +18,7 @@ class AwaySide:
 
     def set(self, venue: str, price: int | None, size: int) -> None:
         self._quotes.pop(venue, None)
-        if price is not None and size:
+        if price and size:
             if len(self._quotes) >= MAX_VENUES:
                 del self._quotes[next(iter(self._quotes))]
             self._quotes[venue] = (price, size)

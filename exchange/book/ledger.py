@@ -70,9 +70,11 @@ class Ledger:
         self._fill(resting, exec_id, qty, price, "added", incoming, rule)
         self._fill(incoming, exec_id + 1, qty, price, "removed", resting, rule)
 
-    def cross(self, buy: LiveOrder, sell: LiveOrder, qty: int, price: int, rule: str) -> None:
+    def cross(
+        self, buy: LiveOrder, sell: LiveOrder, qty: int, price: int, rule: str, id_prefix: int = 0
+    ) -> None:
         """A trade in an opening, between orders that are on no ladder."""
-        exec_id = self.new_exec_id(sides=2)
+        exec_id = id_prefix + self.new_exec_id(sides=2)
         buyer, seller = buy.terms.how.firm, sell.terms.how.firm
         self.events.append(Traded(buy.symbol, exec_id, qty, price, buyer, seller, rule, None))
         self._fill(buy, exec_id, qty, price, "auction", sell, rule)

@@ -27,14 +27,25 @@ class LiveOrder(Struct, eq=False, gc=False):
     priority: int = 0  # its timestamp: lower is older
     feed_price: int | None = None  # the price that market data last gave it; None if not there
     replaces: int = 0
-    sweeps: bool = False  # it is an intermarket sweep, and has only just arrived
+    shown_at: int | None = None  # a resting stock order's display price, if it has one
+    sweeps: bool = False  # it is an intermarket sweep, and has just arrived or been replaced
     triggered: bool = False  # its stop price has been reached
+    repriced: bool = False  # it has moved up since it was received
     became_limit: bool = False  # a market order that may rest
     rests_until_ns: int = 0  # set while drill-through protection holds it at a cap
 
     @property
     def is_customer(self) -> bool:
         return self.terms.how.capacity == "C"
+
+    @property
+    def is_market(self) -> bool:
+        return self.terms.price is None and self.terms.how.peg is None
+
+    @property
+    def slid_display(self) -> int | None:
+        """Its display price, if that is not the price at which it is ranked."""
+        return self.shown_at if self.shown_at != self.price else None
 
     @property
     def awaits_stop(self) -> bool:

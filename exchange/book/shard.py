@@ -1,7 +1,7 @@
 """The life of an order, the same in every market: accept, replace, cancel."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from functools import partial
 from typing import ClassVar
 
@@ -11,6 +11,7 @@ from exchange.book.order import LiveOrder, limit_of, new_live_order
 from exchange.book.view import BookView
 from exchange.model.commands import AwayQuote
 from exchange.model.events import Accepted, Cancelled, Rejected, Replaced
+from exchange.model.instruments import Market
 from exchange.model.orders import Order
 from exchange.model.reasons import Reason
 
@@ -18,10 +19,15 @@ from exchange.model.reasons import Reason
 class Shard(ABC):
     """Owns some books and every order in them. Subclasses supply a market's rules."""
 
+    market: ClassVar[Market]
+    entry_rule: ClassVar[str]  # cited where no narrower paragraph applies
+    adjustment_rule: ClassVar[str]
     expiry_reason: ClassVar[Reason]
+    max_replaces: ClassVar[int]
 
-    def __init__(self, ledger: Ledger) -> None:
+    def __init__(self, ledger: Ledger, underlying: str) -> None:
         self.ledger = ledger
+        self.underlying = underlying  # Cboe's risk root: what mass cancels and lockouts go by
         self.is_closed = True
         # Orders that expire later than this get their timers on a later day.
         self.horizon_ns = 0
@@ -35,19 +41,23 @@ class Shard(ABC):
         ledger.live[order_id] = order
         accepted = Accepted(terms, order_id, terms.qty, 0, 0)
         ledger.events.append(accepted)
-        if terms.how.tif == "gtd":
+        if terms.how.expire_ns is not None:
             self.watch_expiry(order)
         self.enter(order)
         accepted.working_price = order.price
+        if order.shown_at is not None:
+            accepted.display_price = order.slid_display
         if order.filled:
             accepted.liquidity = "removed"
+        elif order.price is None and order.leaves and self.market == "equities":
+            accepted.liquidity = "waiting"
         self.settle(symbol)
 
     def replace(self, order: LiveOrder, terms: Order) -> Reason | None:
         """Returns why not, if the new terms are refused; the order is then unchanged."""
         old = order.terms
         leaves = max(0, order.leaves + terms.qty - old.qty)
-        kept = keeps_priority(old, terms)
+        kept = self.keeps_priority(order, terms)
         if leaves:
             candidate = new_live_order(terms, order.order_id, order.symbol)
             candidate.triggered = order.triggered
@@ -67,9 +77,9 @@ class Shard(ABC):
         else:
             self.withdraw(order)
             order.terms, order.leaves, order.limit = terms, leaves, limit_of(terms)
-            order.sweeps = terms.how.iso
+            order.sweeps, order.repriced = terms.how.iso, False
             self.enter(order)
-        replaced.working_price = order.price
+        replaced.working_price, replaced.display_price = order.price, order.slid_display
         self.settle(order.symbol)
         return None
 
@@ -89,9 +99,22 @@ class Shard(ABC):
             self.settle(symbol)
         return events
 
+    def cancel_on_halt(self, symbols: Container[str], reason: Reason) -> None:
+        sessions = self.ledger.sessions
+        self.cancel_where(
+            lambda order: (
+                order.symbol in symbols
+                and order.is_within(sessions[order.terms.session].halt_scope)
+            ),
+            reason,
+        )
+
+    def keeps_priority(self, order: LiveOrder, terms: Order) -> bool:
+        return keeps_priority(order.terms, terms)
+
     def watch_expiry(self, order: LiveOrder) -> None:
-        expire_ns = order.terms.how.expire_ns
-        if expire_ns is not None and expire_ns < self.horizon_ns:
+        tif, expire_ns = order.terms.how.tif, order.terms.how.expire_ns
+        if tif in ("gtd", "ptd") and expire_ns is not None and expire_ns < self.horizon_ns:
             self.ledger.set_timer(expire_ns, partial(self._expire, order.order_id))
 
     def _expire(self, order_id: int) -> None:
@@ -125,6 +148,10 @@ class Shard(ABC):
     @abstractmethod
     def away_quote(self, quote: AwayQuote, symbol: str) -> None:
         """Another exchange's quote has changed."""
+
+    @abstractmethod
+    def away_trade(self, symbol: str, price: int) -> None:
+        """Another exchange has printed a trade."""
 
     @abstractmethod
     def view(self, symbol: str) -> BookView:

@@ -4,6 +4,7 @@ from bisect import bisect_left, insort
 
 from exchange.book.ladder import better
 from exchange.book.order import BUY, SELL, LiveOrder, priority_of
+from exchange.model.orders import Order
 
 
 class StopBook:
@@ -27,6 +28,12 @@ class StopBook:
         self.count -= 1
         if not self.count:
             self._high = self._low = None
+
+    def amend(self, order: LiveOrder, terms: Order) -> None:
+        """Give a waiting order new terms, which may have another stop price."""
+        self.remove(order)
+        order.terms = terms
+        self.add(order)
 
     def note_trade(self, price: int) -> None:
         if self.count:

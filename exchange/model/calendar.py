@@ -1,10 +1,13 @@
 """Trading days. Cboe's U.S. markets close on the same days as the NYSE."""
 
-from datetime import date, timedelta
+from datetime import date, time, timedelta
 from functools import cache
 
 from holidays import financial_holidays
 
+from exchange.model.times import SECOND_NS, at
+
+_EARLY_CLOSE_NS = 3 * 3_600 * SECOND_NS
 _ONE_DAY = timedelta(days=1)
 _FRIDAY = 4
 
@@ -20,6 +23,11 @@ def is_trading_day(day: date) -> bool:
 
 def closes_early(day: date) -> bool:
     return day in _marked_days(day.year, "half_day")
+
+
+def closing_ns(day: date, usual: time) -> int:
+    """A closing time on that day, which is three hours sooner if the day is a short one."""
+    return at(day, usual) - (_EARLY_CLOSE_NS if closes_early(day) else 0)
 
 
 def latest_trading_day(day: date) -> date:

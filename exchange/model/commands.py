@@ -44,6 +44,10 @@ class ReplaceOrder(_Command):
     is_stop: bool | None = None  # what the sender's order type says, which may not change
     cancel_on_reject: bool = False
     refusal: Reason | None = None
+    # The equities dialects let a replace leave these out, and switch between kinds of sale.
+    keeps_qty: bool = False
+    keeps_price: bool = False
+    sale: Literal["long", "short", "short_exempt"] | None = None
 
 
 class Quote(Record):
@@ -96,8 +100,15 @@ class SetBands(_Command):
     bands: tuple[int, int] | None
 
 
+class SetShortSaleTest(_Command):
+    """Turns the price test of Regulation SHO Rule 201 on or off for an underlying."""
+
+    symbol: str
+    restricted: bool
+
+
 class ForceOpen(_Command):
-    """Compels a waiting series, or each one in a class or on an underlying, to open."""
+    """Compels a waiting series to open; or a class; or a stock and each series on it."""
 
     symbol: str
 
@@ -168,6 +179,7 @@ Command = (
     | AwayTrade
     | SetHalt
     | SetBands
+    | SetShortSaleTest
     | ForceOpen
     | SetOpeningWidth
     | MassCancel

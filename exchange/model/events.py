@@ -31,6 +31,7 @@ class OrderEvent(_Event):
 class Accepted(OrderEvent):
     working_price: int | None = None  # where it came to rest, if it did
     liquidity: Liquidity = "added"  # what it did first
+    display_price: int | None = None  # where it shows, if that is not its working price
 
 
 class Rejected(OrderEvent):
@@ -68,6 +69,7 @@ class Replaced(OrderEvent):
     previous_id: str
     kept_priority: bool
     working_price: int | None = None
+    display_price: int | None = None
 
 
 class Restated(OrderEvent):
@@ -78,6 +80,7 @@ class Restated(OrderEvent):
     working_price: int | None = None
     feed_id: int | None = None  # a refill's new ID on the feed
     avoided: Avoided | None = None
+    display_price: int | None = None
 
 
 class FillAdjusted(_Event):
@@ -174,6 +177,11 @@ class StatusChanged(_Event):
     status: Status
 
 
+class ShortSaleTestChanged(_Event):
+    symbol: str  # a listed stock
+    restricted: bool
+
+
 class Delisted(_Event):
     symbols: list[str]
 
@@ -228,6 +236,7 @@ Event = (
     | TradeBroken
     | DayStarted
     | StatusChanged
+    | ShortSaleTestChanged
     | Delisted
     | OpeningUpdate
     | Opened

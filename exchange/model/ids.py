@@ -10,6 +10,7 @@ _BASE36 = re.compile(r"[0-9A-Za-z]{1,12}")
 FIRST_ORDER_ID = 36**11 + 1
 _FIRST_SHARD_ID = 2 * 36**11
 ROUTED_EXECUTION = _DIGITS.index("R") * 36**8
+EQUITY_AUCTION_EXECUTION = _DIGITS.index("C") * 36**8
 
 
 def first_execution_id(shard: int) -> int:

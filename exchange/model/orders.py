@@ -5,11 +5,20 @@ from typing import Literal
 from msgspec import Struct
 
 Side = Literal["buy", "sell"]
-Capacity = Literal["C", "U", "F", "B", "J", "M", "N"]
-TimeInForce = Literal["day", "ioc", "fok", "gtc", "gtd", "at_open", "at_close"]
+Short = Literal["short", "short_exempt"]
+Capacity = Literal["C", "U", "F", "B", "J", "M", "N", "A", "P", "R"]  # the last three: equities
+TimeInForce = Literal[
+    "day", "ioc", "fok", "gtc", "gtd",
+    "at_open", "at_close",  # options
+    "rho", "gtx", "pre", "ptx", "ptd",  # equities
+]  # fmt: skip
 Routing = Literal["route", "book_only", "post_only"]
-Slide = Literal["price_adjust", "multiple_price_adjust", "cancel_back"]
-Liquidity = Literal["added", "removed", "routed", "auction"]
+Slide = Literal[
+    "price_adjust", "multiple_price_adjust", "cancel_back",
+    "slide", "multiple_slide", "slide_unless_crossing",  # equities
+]  # fmt: skip
+Peg = Literal["primary", "market", "midpoint", "midpoint_unlocked", "midpoint_or_inside"]
+Liquidity = Literal["added", "removed", "routed", "auction", "waiting"]
 OpenClose = Literal["open", "close", "none"]
 
 MAX_QTY = 999_999
@@ -50,6 +59,10 @@ class Instructions(FrozenRecord, frozen=True, cache_hash=True):
     is_quote: bool = False
     # What no rule reads but reports return, under Cboe's field names: (("Account", "A1"),).
     echo: tuple[tuple[str, str], ...] = ()
+    short: Short | None = None  # marks a sale of stock
+    hidden: bool = False
+    peg: Peg | None = None  # the order's price is then an optional cap
+    peg_offset: int = 0  # added to the reference price, on both sides
 
 
 class Carried(FrozenRecord, frozen=True):
@@ -62,10 +75,10 @@ class Carried(FrozenRecord, frozen=True):
 class Order(FrozenRecord, frozen=True):
     session: str
     cl_ord_id: str
-    symbol: str  # as the sender named it: OSI without spaces, or Cboe symbol
+    symbol: str  # as the sender named it: OSI without spaces, Cboe symbol or ticker
     side: Side
     qty: int
-    price: int | None  # None: a market order, or with a stop price a stop order
+    price: int | None  # None: a market order, a stop order or a peg with no cap
     how: Instructions
     carried: Carried | None = None  # set by the exchange, overnight
 

@@ -7,18 +7,17 @@ from msgspec import structs
 
 from exchange.book.order import BUY, SELL, LiveOrder
 from exchange.model import reasons, rules
-from exchange.model.calendar import closes_early, next_trading_day
+from exchange.model.calendar import closing_ns, next_trading_day
 from exchange.model.commands import SetOpeningWidth
 from exchange.model.events import Delisted, StatusChanged, WidthChanged
 from exchange.model.instruments import Status
-from exchange.model.orders import OVERNIGHT_TIFS, Carried
+from exchange.model.orders import Carried
 from exchange.model.reasons import Reason
 from exchange.model.times import MILLISECOND_NS, SECOND_NS, at
 from exchange.options.series_book import SeriesBook
 from exchange.options.shard import ClassShard
 from exchange.settings.fields import Band, look_up
 
-EARLY_CLOSE_NS = 3 * 3_600 * SECOND_NS
 UPDATES_BEFORE_OPEN_NS = 3_600 * SECOND_NS
 AT_CLOSE_RELEASE_NS = 180 * SECOND_NS
 
@@ -41,7 +40,7 @@ class ClassDay:
         self._day = date.min
 
     def close_ns(self, day: date) -> int:
-        return at(day, self._settings.closes_at) - (EARLY_CLOSE_NS if closes_early(day) else 0)
+        return closing_ns(day, self._settings.closes_at)
 
     def plan(self, day: date, run_starts: bool = False) -> None:
         """Set the day's timers. A run that starts in mid-day takes the day up where it stands."""
@@ -60,6 +59,7 @@ class ClassDay:
             shard.is_closed = False
             shard.opening.is_triggered = now_ns >= open_ns
             shard.idle_status = "open" if now_ns >= open_ns else "queuing"
+            shard.idle_has_opened = now_ns >= open_ns
         else:
             self._ledger.set_timer(accept_ns, self._accept_orders)
         if not shard.opening.is_triggered:
@@ -72,6 +72,9 @@ class ClassDay:
         if self._awaits_underlying:
             self._awaits_underlying = False
             self._start_rotation_after_delay()
+
+    def is_halted(self, what: str) -> bool:
+        return what in self._halts
 
     def set_halt(self, what: str, halted: bool) -> None:
         """A series stays halted while it, its class or its underlying is. Halts outlast the day."""
@@ -91,7 +94,7 @@ class ClassDay:
             if book.status == "queuing":
                 shard.open(book, rules.COMPELLED_OPENING)
         if symbol is None and shard.idle_status == "queuing":
-            shard.idle_status = "open"
+            shard.idle_status, shard.idle_has_opened = "open", True
             self._announce({"open": self._idle_symbols()})
 
     def set_width(self, command: SetOpeningWidth) -> None:
@@ -160,14 +163,7 @@ class ClassDay:
                 changed[status].append(symbol)
         self._announce(changed)
         if newly_halted:
-            sessions = self._ledger.sessions
-            shard.cancel_where(
-                lambda order: (
-                    order.symbol in newly_halted
-                    and order.is_within(sessions[order.terms.session].cancel_on_halt)
-                ),
-                _HALTED,
-            )
+            shard.cancel_on_halt(newly_halted, _HALTED)
         for book in books:
             if book.status != "open":
                 shard.suspend(book)
@@ -175,7 +171,7 @@ class ClassDay:
 
     def _close(self) -> None:
         shard = self._shard
-        shard.is_closed, shard.idle_status = True, "closed"
+        shard.is_closed, shard.idle_status, shard.idle_has_opened = True, "closed", False
         shard.opening.end_day()
         self._awaits_underlying = False
         for book in shard.books.values():
@@ -186,7 +182,7 @@ class ClassDay:
 
         tomorrow = next_trading_day(self._day)
         expired = {name: None for name, each in shard.series.items() if each.expiration < tomorrow}
-        shard.cancel_where(lambda order: order.terms.how.tif not in OVERNIGHT_TIFS, _DAY_OVER)
+        shard.cancel_where(lambda order: order.is_within("day") or order.became_limit, _DAY_OVER)
         shard.cancel_where(lambda order: order.symbol in expired, _SERIES_EXPIRED)
         for book in shard.books.values():
             shard.suspend(book)

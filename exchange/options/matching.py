@@ -50,6 +50,7 @@ def _take(ledger: Ledger, book: SeriesBook, order: LiveOrder, arriving_quote: bo
     nbbo = book.nbbo_facing(order.sign)
     if nbbo is None or not order.reaches(nbbo):
         return
+    terms = order.terms  # as received: match trade prevention can cut its quantity
     levels = book.facing(order.sign).levels
     away = book.away.facing(order.sign)
     while order.leaves:
@@ -58,8 +59,8 @@ def _take(ledger: Ledger, book: SeriesBook, order: LiveOrder, arriving_quote: bo
             if arriving_quote and not level.size:
                 return
             entitlement = None
-            if level.quotes and price == nbbo:
-                entitlement = find_entitlement(level, order.terms, book.options)
+            if level.quotes and price == nbbo and not order.repriced:
+                entitlement = find_entitlement(level, terms, book.options)
             allotments = allocate(level, order.leaves, entitlement)
             if not order.terms.how.prevent_match:
                 _execute(ledger, book, order, price, allotments)
@@ -158,6 +159,8 @@ def _too_little_size(ledger: Ledger, book: SeriesBook, order: LiveOrder) -> Reas
             break
         if how.prevent_match and (own := [o for o in level if would_wash(ledger, order, o)]):
             if how.prevent_match[0] != "O":
+                ahead = takewhile(lambda each: each[0] not in own, level.shown.customers.items())
+                available += sum(size for _, size in ahead)
                 break  # it may be cancelled or cut here, so nothing from here on is certain
             available -= sum(resting.leaves for resting in own)
         available += level.size

@@ -72,8 +72,12 @@ def limit_market_order(book: SeriesBook, order: LiveOrder) -> None:
     order.became_limit = order.sign == SELL and book.nbbo_facing(SELL) is None
     if order.became_limit:
         order.limit = ticks.low
-    elif _checks_put(book, order):
-        order.limit = ticks.behind(book.series.strike, BUY)
+    cap_put_buy(book, order)
+
+
+def cap_put_buy(book: SeriesBook, order: LiveOrder) -> None:
+    if _checks_put(book, order):
+        order.limit = book.options.ticks.behind(book.series.strike, BUY)
 
 
 def drill_through_cap(book: SeriesBook, order: LiveOrder, base: int | None) -> int | None:

@@ -1,17 +1,17 @@
 """Market Makers' bulk quotes: one for each session, firm and side of a series."""
 
 from exchange.book.order import LiveOrder, new_live_order
+from exchange.book.terms import invalid_prevention, off_tick
 from exchange.model import reasons, rules
 from exchange.model.commands import Quote, UpdateQuotes
 from exchange.model.events import QuoteResult, QuotesUpdated
-from exchange.model.orders import MAX_QTY, Order
+from exchange.model.orders import Order
 from exchange.model.prices import format_price
 from exchange.model.reasons import Reason
 from exchange.options.posting import cannot_post
 from exchange.options.protections import bids_through_strike
 from exchange.options.series_book import SeriesBook
 from exchange.options.shard import ClassShard
-from exchange.options.terms import invalid_price
 
 
 def update_quotes(
@@ -29,6 +29,8 @@ def update_quotes(
         if old is not None and old not in lifted and not _stays(old, quote, update):
             shard.withdraw(old)
             lifted.add(old)
+            if old.feed_price is not None and _is_passed(old, update):
+                shard.ledger.hide(old)
 
     for index, (quote, book) in enumerate(zip(update.quotes, books, strict=True)):
         if book is None:
@@ -45,6 +47,17 @@ def _stays(old: LiveOrder, quote: Quote, update: UpdateQuotes) -> bool:
     """Priority survives when nothing changes but the size, and that does not grow."""
     same = quote.price == old.terms.price and update.how == old.terms.how
     return same and 0 < quote.qty <= old.leaves
+
+
+def _is_passed(old: LiveOrder, update: UpdateQuotes) -> bool:
+    """The feed must lose it first, or it would show a crossed book for a moment."""
+    return any(
+        new.qty
+        and new.symbol == old.terms.symbol
+        and new.side != old.terms.side
+        and old.reaches(new.price)
+        for new in update.quotes
+    )
 
 
 def _apply(
@@ -98,10 +111,13 @@ def _refusal(
     shard: ClassShard, book: SeriesBook, order: LiveOrder, old: LiveOrder | None
 ) -> Reason | None:
     how = order.terms.how
-    if reason := invalid_price(order.limit, book.options):
+    if reason := off_tick(order.limit, book.options.ticks, rules.INCREMENTS):
         return reason
-    if not 0 < order.leaves <= MAX_QTY:
-        return Reason(reasons.SIZE_LIMIT, f"the size must be up to {MAX_QTY}", rules.BULK_QUOTES)
+    most = shard.ledger.sessions[order.terms.session].max_order_size
+    if not 0 < order.leaves <= most:
+        return Reason(reasons.SIZE_LIMIT, f"the size must be up to {most}", rules.BULK_QUOTES)
+    if how.prevent_match and (reason := invalid_prevention(how, rules.MATCH_PREVENTION)):
+        return reason
     if old is not None and old.terms.how.capacity != how.capacity:
         text = "a quote's capacity cannot change; remove the quote first"
         return Reason(reasons.ADMIN, text, rules.BULK_QUOTES)

@@ -26,6 +26,7 @@ class SeriesBook:
         self.asks: Ladder[Level] = Ladder(SELL)
         self.away = AwayMarket()
         self.adjusted: dict[LiveOrder, None] = {}  # resting short of their limits, oldest first
+        self.adjusted_against: tuple[int | None, ...] = ()  # the best prices when last looked at
         self.quotes: dict[QuoteKey, LiveOrder] = {}  # the latest of each; it may have finished
         self.queue: dict[LiveOrder, None] = {}  # the Queuing Book, oldest first
         self.stops = StopBook()
@@ -41,6 +42,9 @@ class SeriesBook:
         if sign == BUY:
             return better(SELL, self.asks.best, self.away.asks.best)
         return better(BUY, self.bids.best, self.away.bids.best)
+
+    def best_prices(self) -> tuple[int | None, ...]:
+        return self.bids.best, self.asks.best, self.away.bids.best, self.away.asks.best
 
     def quote(self, session: str, firm: str, side: Side) -> LiveOrder | None:
         quote = self.quotes.get((session, firm, side))
@@ -60,6 +64,8 @@ class SeriesBook:
         level.add(order, self.is_priority_quote(order))
         order.price = price
         if price != order.limit:
+            if self.best_prices() != self.adjusted_against:
+                self.adjusted_against = ()
             self.adjusted[order] = None
 
     def reduce(self, order: LiveOrder, shown: int, hidden: int) -> None:

@@ -5,6 +5,7 @@ from functools import partial
 from exchange.book.ledger import Ledger
 from exchange.book.order import BUY, SELL, LiveOrder, limit_of
 from exchange.book.shard import Shard
+from exchange.book.stock_market import StockMarket
 from exchange.book.view import BookView, Hold
 from exchange.model import reasons, rules
 from exchange.model.commands import AwayQuote
@@ -30,17 +31,22 @@ _LIMIT_STATE = Reason(
 
 
 class ClassShard(Shard):
+    market = "options"
+    entry_rule = rules.ORDER_ENTRY
+    adjustment_rule = rules.TRADE_ADJUSTMENT
     expiry_reason = Reason(reasons.EXPIRED, "its ExpireTime has come", rules.GTD)
+    max_replaces = 1_679_615
 
     def __init__(self, ledger: Ledger, options: ClassRules, series: list[Series]) -> None:
-        super().__init__(ledger)
+        super().__init__(ledger, options.underlying)
         self.options = options
         self.series = {each.symbol: each for each in series}
         self.books: dict[str, SeriesBook] = {}  # made on first use: most series never trade
         self.idle_status: Status = "closed"  # of the series that have no book yet
+        self.idle_has_opened = False
         self.opening = OpeningAuction(ledger, options)
         self.holds_at_close_orders = True
-        self.underlying_in_limit_state = False
+        self.stock = StockMarket()
 
     def book(self, symbol: str) -> SeriesBook:
         book = self.books.get(symbol)
@@ -111,11 +117,9 @@ class ClassShard(Shard):
         book = self.books[order.symbol]
         if order.price is not None:
             book.shrink(self.ledger, order, leaves)
-        if order.awaits_stop:
-            book.stops.remove(order)
+        elif order.awaits_stop:
+            book.stops.amend(order, terms)
         order.terms, order.leaves = terms, leaves
-        if order.awaits_stop:
-            book.stops.add(order)
 
     def settle(self, symbol: str) -> None:
         book = self.books[symbol]
@@ -141,17 +145,24 @@ class ClassShard(Shard):
             book.stops.note_trade(price)
             self.settle(symbol)
 
+    def underlying_changed(self, stock: StockMarket) -> None:
+        self.stock = stock
+
     def open(self, book: SeriesBook, rule: str) -> None:
         """Hold the auction; what it leaves enters the book in time order, as new interest."""
-        if self.underlying_in_limit_state:
+        if self.stock.in_limit_state:
             for order in [order for order in book.queue if order.terms.price is None]:
                 book.remove(order)
                 self.ledger.cancel(order, _LIMIT_STATE)
+        for order in book.queue:
+            if order.terms.price is None:
+                protections.cap_put_buy(book, order)
         collar = self.opening.hold_auction(book, rule)
         book.status, book.has_opened_today = "open", True
         self.ledger.events.append(StatusChanged([book.series.symbol], "open"))
         queue, book.queue = book.queue, {}
-        for order in queue:
+        # Market orders go last: before the limit orders are in, they would find no market.
+        for order in sorted(queue, key=lambda order: order.terms.price is None):
             if not order.leaves:
                 continue
             if order.terms.how.tif == "at_open":
@@ -165,11 +176,12 @@ class ClassShard(Shard):
         self.settle(book.series.symbol)
 
     def suspend(self, book: SeriesBook) -> None:
-        """Move what rests into the queue, at its own limits and in its time order."""
+        """Move what rests into the queue, in time order. Only Price Adjust's cut is for good."""
         for order in book.resting():
+            if order.rests_until_ns or order.became_limit:
+                order.limit, order.became_limit = limit_of(order.terms), False
             self.withdraw(order)
             self.ledger.hide(order)
-            order.limit, order.became_limit = limit_of(order.terms), False
             book.queue[order] = None
 
     def release_at_close_orders(self) -> None:
@@ -185,7 +197,9 @@ class ClassShard(Shard):
                 self.settle(symbol)
 
     def _idle_book(self, symbol: str) -> SeriesBook:
-        return SeriesBook(self.series[symbol], self.options, self.idle_status)
+        book = SeriesBook(self.series[symbol], self.options, self.idle_status)
+        book.has_opened_today = self.idle_has_opened
+        return book
 
     def _is_held(self, order: LiveOrder) -> bool:
         return order.terms.how.tif == "at_close" and self.holds_at_close_orders
@@ -206,7 +220,7 @@ class ClassShard(Shard):
         return None
 
     def _unsafe_for_market_order(self, book: SeriesBook, order: LiveOrder) -> Reason | None:
-        if self.underlying_in_limit_state:
+        if self.stock.in_limit_state:
             return _LIMIT_STATE
         return protections.unsafe_for_market_order(book, order)
 
@@ -216,6 +230,9 @@ class ClassShard(Shard):
             self.ledger.cancel(order, reason)
         else:
             self._work_protected(book, order, drill_base)
+            if order.terms.price is not None and order.price not in (None, order.terms.price):
+                rule = rules.DRILL_THROUGH if order.rests_until_ns else rules.PRICE_ADJUST
+                self.ledger.restate(order, "repriced", rule).working_price = order.price
 
     def _work_protected(self, book: SeriesBook, order: LiveOrder, drill_base: int | None) -> None:
         if order.terms.price is None:
@@ -237,10 +254,14 @@ class ClassShard(Shard):
 
     def _reprice(self, book: SeriesBook) -> bool:
         """Move adjusted orders towards their limits. Says whether any moved."""
+        market = book.best_prices()
+        if market == book.adjusted_against:
+            return False
+        book.adjusted_against = market
         moved = False
         for order in list(book.adjusted):
             if order.leaves and can_move_up(book, order):
-                moved = True
+                moved = order.repriced = True
                 book.remove(order)
                 restated = self.ledger.restate(order, "repriced", rules.PRICE_ADJUST)
                 restated.working_price = order.limit

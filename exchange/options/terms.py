@@ -1,18 +1,35 @@
 """Checks on an options order's own terms, which need no look at the market."""
 
-from exchange.book.match_prevention import is_valid_instruction
+from functools import lru_cache
+
+from exchange.book.terms import invalid_prevention, off_tick
 from exchange.model import reasons, rules
 from exchange.model.orders import Instructions, Order
-from exchange.model.prices import CENT, MAX_PRICE, format_price
+from exchange.model.prices import CENT, MAX_PRICE
 from exchange.model.reasons import Reason
 from exchange.options.class_rules import ClassRules
 from exchange.settings.rulebook import RESERVE_ORDERS_FROM
 
+_CANNOT_REST = Reason(
+    reasons.ADMIN,
+    "a Post Only order must be able to rest: give it a limit, and not IOC or FOK",
+    rules.POST_ONLY,
+)
+
 
 def invalid_terms(order: Order, options: ClassRules) -> Reason | None:
-    if order.price is not None and (reason := invalid_price(order.price, options)):
-        return reason
     how = order.how
+    if order.price is not None:
+        return off_tick(order.price, options.ticks, rules.INCREMENTS) or _invalid(how, options)
+    if how.iso:
+        return Reason(reasons.ADMIN, "an intermarket sweep needs a limit price", rules.SWEEP)
+    return _CANNOT_REST if how.routing == "post_only" else _invalid(how, options)
+
+
+@lru_cache(maxsize=4_096)
+def _invalid(how: Instructions, options: ClassRules) -> Reason | None:
+    if (name := _for_stocks(how)) is not None:
+        return Reason(reasons.ADMIN, f"{name} is for stocks, not options", rules.ORDER_ENTRY)
     if how.open_close in (None, "none") and how.capacity not in ("M", "N"):
         text = f"capacity {how.capacity} must say whether the order opens or closes a position"
         return Reason(reasons.ADMIN, text, rules.ORDER_ENTRY)
@@ -20,32 +37,25 @@ def invalid_terms(order: Order, options: ClassRules) -> Reason | None:
         return reason
     if how.tif == "gtd" and how.expire_ns is None:
         return Reason(reasons.ADMIN, "a GTD order needs an ExpireTime", rules.GTD)
-    if how.iso and order.price is None:
-        return Reason(reasons.ADMIN, "an intermarket sweep needs a limit price", rules.SWEEP)
-    if how.prevent_match and not is_valid_instruction(how.prevent_match):
-        text = "PreventMatch is an action (N, O, B, S, D, d), a scope (F, M) and an optional group"
-        return Reason(reasons.ADMIN, text, rules.MATCH_PREVENTION)
-    if how.routing == "post_only" and (order.price is None or how.tif in ("ioc", "fok")):
-        text = "a Post Only order must be able to rest: give it a limit, and not IOC or FOK"
-        return Reason(reasons.ADMIN, text, rules.POST_ONLY)
+    if how.prevent_match and (reason := invalid_prevention(how, rules.MATCH_PREVENTION)):
+        return reason
+    if how.routing == "post_only" and how.tif in ("ioc", "fok"):
+        return _CANNOT_REST
     if how.max_floor or how.display_range:
         return _invalid_reserve(how, options)
     return None
 
 
-def invalid_price(price: int, options: ClassRules) -> Reason | None:
-    if not 0 < price <= MAX_PRICE:
-        text = f"the price must be from 0.01 to {format_price(MAX_PRICE)}"
-        return Reason(reasons.ADMIN, text, rules.INCREMENTS)
-    ticks = options.ticks
-    if price % ticks.step_at(price):
-        nearest = [format_price(p) for p in (ticks.floor(price), ticks.ceiling(price)) if p]
-        text = (
-            f"price {format_price(price)} is not a multiple of the "
-            f"{format_price(ticks.step_at(price))} tick; use {' or '.join(nearest)}"
-        )
-        return Reason(reasons.ADMIN, text, rules.INCREMENTS)
-    return None
+def _for_stocks(how: Instructions) -> str | None:
+    if how.capacity in ("A", "P", "R"):
+        return f"capacity {how.capacity}"
+    if how.tif in ("rho", "gtx", "pre", "ptx", "ptd"):
+        return how.tif.upper()
+    if how.slide in ("slide", "multiple_slide", "slide_unless_crossing"):
+        return "Display-Price Sliding"
+    if how.peg or how.peg_offset:
+        return "pegging"
+    return "hiding a whole order" if how.hidden else "a short sale" if how.short else None
 
 
 def _invalid_stop(how: Instructions) -> Reason | None:

@@ -74,4 +74,13 @@ class ClassSettings(Section, frozen=True, kw_only=True):
 
 
 class EquitySettings(Section, frozen=True, kw_only=True):
-    pass
+    unit: Unit = 1
+    half_penny_tick: bool = False  # from 1.00 up; below, the tick is always 0.0001
+    round_lot: Annotated[int, Meta(ge=1, le=100)] = 100
+    # The hours of 2017. The last two are three hours earlier on an early-closing day.
+    accepts_from: time = time(6)
+    early_session_from: time = time(7)
+    pre_opening_from: time = time(8)
+    opens_at: time = time(9, 30)
+    closes_at: time = time(16)
+    post_closing_until: time = time(20)

@@ -30,7 +30,8 @@ class SessionSettings(Section, frozen=True, kw_only=True):
     member: Firm | None = None  # None: its firm
     role: Literal["orders", "purge", "drop", "order_drop"] = "orders"
     cancel_on_disconnect: CancelScope = "all"
-    cancel_on_halt: CancelScope = "all"
+    cancel_on_halt: CancelScope | None = None  # None: all for options, none for equities
+    early_session_opt_out: bool = False  # Day becomes PRE, GTX PTX and GTD PTD
     fat_finger_check: bool = True
     prevent_match: PreventMatch = ""  # for orders and quotes that bring none
     decrement_override: bool = False  # an incoming D or d shrinks any larger resting order
@@ -38,10 +39,11 @@ class SessionSettings(Section, frozen=True, kw_only=True):
     max_clock_skew_s: Annotated[int, Meta(ge=0)] | None = None  # None: 1 for options, else 0
     strict_session: bool = False  # the heartbeat clamp and the one-second hold after Logon
     max_order_size: Annotated[int, Meta(ge=1, le=MAX_QTY)] = 25_000
-    max_open_orders: Annotated[int, Meta(ge=1, le=10_000_000)] = 200_000
+    max_open_orders: Annotated[int, Meta(ge=1, le=10_000_000)] | None = None  # by market
     report_working_price: bool = False  # tags 9690 and 9691
     report_capacities: bool = False  # tags 47 and 7694
     report_refills: bool = False  # a restatement with the new feed ID at each reserve refill
+    report_peg_moves: bool = False
     report_carried_orders: bool = True
     report_done_for_day: bool = False
     report_trade_breaks: bool = True
@@ -63,3 +65,11 @@ class SessionSettings(Section, frozen=True, kw_only=True):
     @property
     def member_firm(self) -> str:
         return self.member or self.default_firm
+
+    @property
+    def halt_scope(self) -> CancelScope:
+        return self.cancel_on_halt or ("all" if self.market == "options" else "none")
+
+    @property
+    def open_order_limit(self) -> int:
+        return self.max_open_orders or (200_000 if self.market == "options" else 300_000)

@@ -1,6 +1,5 @@
 """Trade busts and corrections. They change no order: busted contracts do not come back."""
 
-from exchange.model import rules
 from exchange.model.commands import AdjustTrade
 from exchange.model.events import FillAdjusted, TradeBroken, Traded
 from exchange.venue.floor import Floor
@@ -28,6 +27,6 @@ def adjust_trade(floor: Floor, command: AdjustTrade) -> None:
             Traded(
                 command.symbol, first_id, command.new_qty or command.qty,
                 command.new_price or command.price, firms[True], firms[False],
-                rules.TRADE_ADJUSTMENT, command.sides[0].order.side,
+                shard.adjustment_rule, command.sides[0].order.side,
             )
         )  # fmt: skip

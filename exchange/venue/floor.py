@@ -6,8 +6,11 @@ from exchange.book.ledger import Ledger
 from exchange.book.order import LiveOrder
 from exchange.book.shard import Shard
 from exchange.book.timers import Timers
+from exchange.equities.day import StockDay
+from exchange.equities.shard import StockShard
 from exchange.model.calendar import latest_trading_day
-from exchange.model.events import Event, OrderEvent
+from exchange.model.events import Event, OrderEvent, Traded
+from exchange.model.instruments import Market
 from exchange.model.orders import SIMULATED, STAGED
 from exchange.model.times import to_ns
 from exchange.options.class_rules import ClassRules
@@ -31,8 +34,7 @@ class Floor:
         self.trading_date = latest_trading_day(start.date())
         self.timers = Timers()
         self.listing = Listing(settings, self.trading_date)
-        self.underlyings = {ticker: Underlying() for ticker in self.listing.underlyings}
-        self.lockouts = Lockouts()
+        self.lockouts: dict[Market, Lockouts] = {"options": Lockouts(), "equities": Lockouts()}
 
         sessions = {session.key: session for session in settings.sessions}
         sessions |= {STAGED: UNLIMITED, SIMULATED: UNLIMITED}
@@ -47,7 +49,15 @@ class Floor:
                 self.listing.by_root[root],
             )
         self.days = {root: ClassDay(shard) for root, shard in self.classes.items()}
-        self.shards: list[Shard] = list(self.classes.values())
+        self.stocks: dict[str, StockShard] = {}
+        for number, (ticker, stock) in enumerate(settings.equities.items(), len(self.classes)):
+            ledger = Ledger(number, settings.seed, sessions, self.timers)
+            self.stocks[ticker] = StockShard(ledger, ticker, stock, rulebook)
+        self.stock_days = {ticker: StockDay(shard) for ticker, shard in self.stocks.items()}
+        self.shards: list[Shard] = [*self.classes.values(), *self.stocks.values()]
+        self.underlyings = {
+            ticker: Underlying(self.stocks.get(ticker)) for ticker in self.listing.underlyings
+        }
 
         self.events: list[Event] = []
         self._in_use: Shard | None = None
@@ -62,7 +72,7 @@ class Floor:
         """Every call that changes a shard goes through here, which gives it the time and a place
         for its events."""
         if self._in_use is not None:
-            self.inform_ports()
+            self.finish()
         self._in_use = shard
         shard.ledger.now_ns = self.now_ns
         shard.ledger.events = self.events
@@ -73,19 +83,48 @@ class Floor:
         self.use(self.classes[root])
         return self.days[root]
 
-    def inform_ports(self) -> None:
-        """Ports learn of their orders from events alone, as they would across a network."""
-        shard = self._in_use
-        if shard is not None:
-            for event in self.events[self._followed :]:
-                if isinstance(event, OrderEvent):
-                    self.ports[event.order.session].follow(event, shard)
-            self._followed = len(self.events)
+    def stock_day(self, ticker: str) -> StockDay:
+        self.use(self.stocks[ticker])
+        return self.stock_days[ticker]
+
+    def finish(self) -> None:
+        """Pass on what the shard in use has done. Ports learn of their orders from events alone,
+        as they would across a network, and so do classes of trades in their stock."""
+        shard, self._in_use = self._in_use, None
+        if shard is None:
+            return
+        events = self.events[self._followed :]
+        self._followed = len(self.events)
+        for event in events:
+            if isinstance(event, OrderEvent):
+                self.ports[event.order.session].follow(event, shard)
+        if shard.market == "equities":
+            self.tell_classes(shard.underlying, traded=Traded in map(type, events))
+
+    def tell_classes(self, ticker: str, traded: bool = False) -> None:
+        roots, underlying = self.listing.underlyings[ticker], self.underlyings[ticker]
+        if not roots:
+            return
+        if (market := underlying.market()) != underlying.last_told:
+            underlying.last_told = market
+            for root in roots:
+                self.use(self.classes[root]).underlying_changed(market)
+        if traded:
+            for root in roots:
+                self.day_of(root).underlying_traded()
+        self.finish()
+
+    def locate(self, symbol: str) -> tuple[Shard, str] | None:
+        """The shard that trades an instrument, and its own name for it."""
+        if (series := self.listing.find(symbol)) is not None:
+            return self.classes[series.root], series.symbol
+        stock = self.stocks.get(symbol)
+        return None if stock is None else (stock, symbol)
 
     def shard_of(self, symbol: str) -> Shard | None:
         """Also for a series that has expired."""
         series = self.listing.find(symbol) or self.listing.expired.get(symbol)
-        return self.classes[series.root] if series else None
+        return self.classes[series.root] if series else self.stocks.get(symbol)
 
     def roots_under(self, name: str) -> list[str]:
         """The classes on an underlying, or else the class with that root."""

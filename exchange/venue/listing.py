@@ -15,6 +15,7 @@ class Listing:
     def __init__(self, settings: Settings, first_day: date) -> None:
         self.series: dict[str, Series] = {}  # by OSI symbol
         self.units = {root: options.unit for root, options in settings.classes.items()}
+        self.stock_units = {ticker: stock.unit for ticker, stock in settings.equities.items()}
         self.by_root: dict[str, list[Series]] = {}
         self._by_cboe_symbol: dict[str, Series] = {}
         self.expired: dict[str, Series] = {}  # by both names

@@ -1,5 +1,6 @@
 """Self-imposed lockouts: after such a mass cancel, a firm's orders are refused until it resets."""
 
+from exchange.book.shard import Shard
 from exchange.model import reasons, rules
 from exchange.model.orders import Instructions
 from exchange.model.reasons import Reason
@@ -22,8 +23,8 @@ class Lockouts(set[tuple[str, str, int]]):
         if group_id and "C" in letters:
             self.discard((firm, "", group_id))
 
-    def refusal(self, how: Instructions, underlying: str) -> Reason | None:
-        firm = how.firm
+    def refusal(self, how: Instructions, shard: Shard) -> Reason | None:
+        firm, underlying = how.firm, shard.underlying
         if (firm, "", 0) in self:
             letter, what, reset = reasons.FIRM_RISK, firm, "F"
         elif (firm, underlying, 0) in self:
@@ -32,4 +33,5 @@ class Lockouts(set[tuple[str, str, int]]):
             letter, what, reset = reasons.FIRM_RISK, f"{firm}'s group {how.group_id}", "C"
         else:
             return None
-        return Reason(letter, f"{what} is locked out; send RiskReset {reset}", rules.MASS_CANCEL)
+        rule = rules.MASS_CANCEL if shard.market == "options" else shard.entry_rule
+        return Reason(letter, f"{what} is locked out; send RiskReset {reset}", rule)

@@ -1,6 +1,13 @@
 """News from other markets, and the operator's halts and openings, taken to the shards concerned."""
 
-from exchange.model.commands import AwayQuote, AwayTrade, ForceOpen, SetBands, SetHalt
+from exchange.model.commands import (
+    AwayQuote,
+    AwayTrade,
+    ForceOpen,
+    SetBands,
+    SetHalt,
+    SetShortSaleTest,
+)
 from exchange.options.day import UNDERLYING, WHOLE_CLASS
 from exchange.venue.floor import Floor
 
@@ -14,23 +21,34 @@ class MarketDesk:
 
     def away_quote(self, quote: AwayQuote) -> None:
         floor = self._floor
-        if (series := self._listing.find(quote.symbol)) is not None:
-            floor.use(floor.classes[series.root]).away_quote(quote, series.symbol)
+        if (found := floor.locate(quote.symbol)) is not None:
+            floor.use(found[0]).away_quote(quote, found[1])
         elif quote.symbol in floor.underlyings:
             floor.underlyings[quote.symbol].away.update(quote)
-            self._tell_classes(quote.symbol)
+            floor.tell_classes(quote.symbol)
 
     def away_trade(self, trade: AwayTrade) -> None:
         floor = self._floor
-        if (series := self._listing.find(trade.symbol)) is not None:
-            floor.use(floor.classes[series.root]).away_trade(series.symbol, trade.price)
-        for root in self._listing.underlyings.get(trade.symbol, ()):
-            floor.day_of(root).underlying_traded()
+        if (found := floor.locate(trade.symbol)) is not None:
+            floor.use(found[0]).away_trade(found[1], trade.price)
+        if trade.symbol in floor.underlyings:
+            floor.tell_classes(trade.symbol, traded=True)
 
     def set_bands(self, command: SetBands) -> None:
-        if command.symbol in self._floor.underlyings:
-            self._floor.underlyings[command.symbol].bands = command.bands
-            self._tell_classes(command.symbol)
+        floor, ticker = self._floor, command.symbol
+        if (underlying := floor.underlyings.get(ticker)) is not None:
+            underlying.bands = command.bands
+            if underlying.stock is not None:
+                floor.stock_day(ticker).set_bands(command.bands)
+            floor.tell_classes(ticker)
+
+    def set_short_sale_test(self, command: SetShortSaleTest) -> None:
+        floor, ticker = self._floor, command.symbol
+        if (underlying := floor.underlyings.get(ticker)) is not None:
+            underlying.short_sale_restricted = command.restricted
+            if underlying.stock is not None:
+                floor.stock_day(ticker).set_short_sale_test(command.restricted)
+            floor.tell_classes(ticker)
 
     def set_halt(self, command: SetHalt) -> None:
         floor, symbol = self._floor, command.symbol
@@ -42,6 +60,9 @@ class MarketDesk:
         if symbol in floor.classes and not (is_underlying and command.halted):
             floor.day_of(symbol).set_halt(WHOLE_CLASS, command.halted)
         if is_underlying:
+            floor.underlyings[symbol].halted = command.halted
+            if symbol in floor.stocks:
+                floor.stock_day(symbol).set_halt(command.halted)
             for root in self._listing.underlyings[symbol]:
                 floor.day_of(root).set_halt(UNDERLYING, command.halted)
 
@@ -49,11 +70,7 @@ class MarketDesk:
         floor, symbol = self._floor, command.symbol
         if (series := self._listing.find(symbol)) is not None:
             floor.day_of(series.root).force_open(series.symbol)
+        if symbol in floor.stocks:
+            floor.stock_day(symbol).force_open()
         for root in floor.roots_under(symbol):
             floor.day_of(root).force_open(None)
-
-    def _tell_classes(self, ticker: str) -> None:
-        floor = self._floor
-        in_limit_state = floor.underlyings[ticker].in_limit_state
-        for root in self._listing.underlyings[ticker]:
-            floor.classes[root].underlying_in_limit_state = in_limit_state

@@ -16,17 +16,6 @@ from exchange.venue.floor import Floor
 from exchange.venue.listing import Listing
 from exchange.venue.port import Port
 
-MAX_REPLACES = 1_679_615
-
-_USER_CANCEL = Reason(reasons.USER, "cancelled on request", rules.ORDER_ENTRY)
-_OPERATOR_CANCEL = Reason(reasons.ADMIN, "cancelled by the exchange", rules.ORDER_ENTRY)
-_REPLACE_FAILED = Reason(
-    reasons.USER, "cancelled because its replace was rejected", rules.ORDER_ENTRY
-)
-_CLOSED_TO_REPLACES = Reason(
-    reasons.SESSION_END, "the market is closed; an order can only be cancelled", rules.HOURS
-)
-
 
 class OrderDesk:
     def __init__(self, floor: Floor) -> None:
@@ -40,17 +29,18 @@ class OrderDesk:
         self._next_order_id += 1
         port = floor.ports[order.session]
         reason = command.refusal or port.refuses_new(order.cl_ord_id, order.qty)
-        if reason is None and (series := floor.listing.find(order.symbol)) is not None:
-            shard = floor.classes[series.root]
-            if floor.lockouts:
-                floor.lockouts.reset(order.how, shard.options.underlying)
-                reason = floor.lockouts.refusal(order.how, shard.options.underlying)
+        found = floor.locate(order.symbol)
+        if reason is None and found is not None and port.trades_in(found[0]):
+            shard, symbol = found
+            if lockouts := floor.lockouts[shard.market]:
+                lockouts.reset(order.how, shard.underlying)
+                reason = lockouts.refusal(order.how, shard)
             if reason is None:
-                if port.settings.prevent_match:
+                if port.has_defaults:
                     order = structs.replace(order, how=port.with_defaults(order.how))
-                floor.use(shard).new_order(order, order_id, series.symbol)
+                floor.use(shard).new_order(order, order_id, symbol)
                 return
-        reason = reason or _not_listed(floor.listing, order.symbol)
+        reason = reason or _not_listed(floor.listing, port, order.symbol)
         floor.events.append(Rejected(order, order_id, 0, 0, 0, reason))
 
     def cancel(self, command: CancelOrder) -> None:
@@ -60,50 +50,58 @@ class OrderDesk:
         reason = command.refusal
         if reason is None and command.qty not in (None, order.terms.qty):
             text = f"OrderQty must be the order's, {order.terms.qty}, or be left out"
-            reason = Reason(reasons.ADMIN, text, rules.ORDER_ENTRY)
+            reason = Reason(reasons.ADMIN, text, shard.entry_rule)
         if reason is not None:
             self._refuse(command, reason, order)
         elif command.session == order.terms.session:
-            shard.cancel(order, _USER_CANCEL, command.cl_ord_id)
+            reason = Reason(reasons.USER, "cancelled on request", shard.entry_rule)
+            shard.cancel(order, reason, command.cl_ord_id)
         else:
-            shard.cancel(order, _OPERATOR_CANCEL)
+            shard.cancel(
+                order, Reason(reasons.ADMIN, "cancelled by the exchange", shard.entry_rule)
+            )
 
     def replace(self, command: ReplaceOrder) -> None:
         if (found := self._find(command)) is None:
             return
         shard, order = found
+        if command.keeps_qty:
+            command = structs.replace(command, qty=order.terms.qty)
+        if command.keeps_price:
+            command = structs.replace(command, price=order.terms.price)
         reason = (
             command.refusal
-            or (_CLOSED_TO_REPLACES if shard.is_closed else None)
-            or _refuses_replace(self._floor.ports[command.session], order, command)
+            or _refuses_replace(self._floor.ports[command.session], shard, order, command)
+            or self._floor.lockouts[shard.market].refusal(order.terms.how, shard)
             or shard.replace(order, amended(order.terms, command))
         )
         if reason is not None:
             self._refuse(command, reason, order)
             if command.cancel_on_reject:
-                shard.cancel(order, _REPLACE_FAILED)
+                text = "cancelled because its replace was rejected"
+                shard.cancel(order, Reason(reasons.USER, text, shard.entry_rule))
 
     def update_quotes(self, command: UpdateQuotes) -> None:
         floor = self._floor
+        port = floor.ports[command.session]
         first_id = self._next_order_id
         self._next_order_id += len(command.quotes)
         listed = [floor.listing.find(quote.symbol) for quote in command.quotes]
         roots = {series.root for series in listed if series is not None}
-        if command.refusal is not None:
-            reason = command.refusal
+        if (refusal := command.refusal or port.refuses_role()) is not None:
+            reason = refusal
         elif not 0 < len(listed) <= MAX_QUOTES:
             text = f"a message takes from 1 to {MAX_QUOTES} quotes"
             reason = Reason(reasons.SIZE_LIMIT, text, rules.BULK_QUOTES)
         elif not roots:
-            reason = _not_listed(floor.listing, command.quotes[0].symbol)
+            reason = _not_listed(floor.listing, port, command.quotes[0].symbol)
         elif len(roots) > 1:
             text = "all the quotes of one message must be in one class"
             reason = Reason(reasons.ADMIN, text, rules.BULK_QUOTES)
         else:
             shard = floor.classes[roots.pop()]
-            if (locked := floor.lockouts.refusal(command.how, shard.options.underlying)) is None:
-                port = floor.ports[command.session]
-                if port.settings.prevent_match:
+            if (locked := floor.lockouts["options"].refusal(command.how, shard)) is None:
+                if port.has_defaults:
                     command = structs.replace(command, how=port.with_defaults(command.how))
                 symbols = [series.symbol if series else None for series in listed]
                 update_quotes(floor.use(shard), command, symbols, first_id)
@@ -134,7 +132,9 @@ class OrderDesk:
         self._floor.events.append(rejected)
 
 
-def _not_listed(listing: Listing, symbol: str) -> Reason:
+def _not_listed(listing: Listing, port: Port, symbol: str) -> Reason:
+    if port.settings.market == "equities":
+        return Reason(reasons.UNKNOWN_SYMBOL, f"{symbol} is not a listed stock", port.rule)
     text = f"{symbol} is not listed; check the root, expiration and strike"
     if symbol in listing.expired:
         text = f"{symbol} expired on {listing.expired[symbol].expiration}"
@@ -149,7 +149,12 @@ def _may_act_on(command: CancelOrder | ReplaceOrder, order: LiveOrder) -> bool:
     return command.session == order.terms.session and not order.terms.how.is_quote
 
 
-def _refuses_replace(port: Port, order: LiveOrder, command: ReplaceOrder) -> Reason | None:
+def _refuses_replace(
+    port: Port, shard: Shard, order: LiveOrder, command: ReplaceOrder
+) -> Reason | None:
+    if shard.is_closed:
+        text = "the market is closed; an order can only be cancelled"
+        return Reason(reasons.SESSION_END, text, rules.HOURS)
     terms = order.terms
     only_shrinks = command.qty < terms.qty and command.price == terms.price
     may_keep_id = only_shrinks and command.cl_ord_id == terms.cl_ord_id
@@ -157,10 +162,10 @@ def _refuses_replace(port: Port, order: LiveOrder, command: ReplaceOrder) -> Rea
         return reason
     if not order.triggered and command.is_stop not in (None, order.awaits_stop):
         text = "a replace cannot change a stop order into another kind, or the reverse"
-        return Reason(reasons.ADMIN, text, rules.ORDER_ENTRY)
-    if order.replaces >= MAX_REPLACES:
-        text = f"an order can be replaced {MAX_REPLACES} times; cancel it and send a new one"
-        return Reason(reasons.ADMIN, text, rules.ORDER_ENTRY)
+        return Reason(reasons.ADMIN, text, port.rule)
+    if order.replaces >= shard.max_replaces:
+        text = f"an order can be replaced {shard.max_replaces} times; cancel it and send a new one"
+        return Reason(reasons.ADMIN, text, port.rule)
     return port.refuses_size(command.qty) if command.qty else None
 
 
@@ -173,10 +178,10 @@ def _no_live_order(port: Port, command: CancelOrder | ReplaceOrder) -> CancelRej
         if command.order_id is not None:
             names.append(f"OrderID {format_order_id(command.order_id)}")
         text = f"this session has no live order with {' and '.join(names) or 'that ID'}"
-        return _rejected(command, Reason(reasons.UNKNOWN_ORDER, text, rules.ORDER_ENTRY))
+        return _rejected(command, Reason(reasons.UNKNOWN_ORDER, text, port.rule))
     was_filled = isinstance(last, Filled)
     text = f"too late: the order is already {'filled' if was_filled else 'cancelled'}"
-    rejected = _rejected(command, Reason(reasons.TOO_LATE, text, rules.ORDER_ENTRY))
+    rejected = _rejected(command, Reason(reasons.TOO_LATE, text, port.rule))
     rejected.order, rejected.order_id, rejected.filled = last.order, last.order_id, last.filled
     rejected.status = "filled" if was_filled else "cancelled"
     return rejected

@@ -25,6 +25,8 @@ class Schedule:
             day.plan(today, run_starts)
             # After the class's own close, which cancels the orders in what expires.
             floor.timers.set(day.close_ns(today), partial(self._delist, root))
+        for ticker in floor.stocks:
+            floor.stock_day(ticker).plan(today, run_starts)
         floor.timers.set(at(tomorrow, time()), self._start_next_day)
 
     def _delist(self, root: str) -> None:
@@ -35,6 +37,7 @@ class Schedule:
     def _start_next_day(self) -> None:
         floor = self._floor
         floor.trading_date = next_trading_day(floor.trading_date)
-        floor.lockouts.clear()
+        for lockouts in floor.lockouts.values():
+            lockouts.clear()
         floor.events.append(DayStarted(floor.trading_date))
         self._plan_day()

@@ -3,15 +3,15 @@
 from functools import partial
 
 from exchange.book.order import LiveOrder
+from exchange.book.shard import Shard
 from exchange.model import reasons, rules
 from exchange.model.commands import MassCancel, ResetRisk
 from exchange.model.events import MassCancelled
 from exchange.model.reasons import Reason
 from exchange.venue.floor import Floor
+from exchange.venue.port import Port
 
 MAX_PURGE_GROUPS = 10
-
-_DISCONNECTED = Reason(reasons.ADMIN, "cancel on disconnect", rules.ORDER_ENTRY, sub_letter="J")
 
 
 class SessionDesk:
@@ -36,11 +36,12 @@ class SessionDesk:
         port = floor.ports[session]
         port.connected = False
         scope = port.settings.cancel_on_disconnect
+        reason = Reason(reasons.ADMIN, "cancel on disconnect", port.rule, sub_letter="J")
         for shard in floor.shards:
-            if scope != "none" and not shard.is_closed:
+            if scope != "none" and port.trades_in(shard) and not shard.is_closed:
                 floor.use(shard).cancel_where(
                     lambda order: order.terms.session == session and order.is_within(scope),
-                    _DISCONNECTED,
+                    reason,
                 )
 
     def mass_cancel(self, command: MassCancel) -> None:
@@ -48,28 +49,34 @@ class SessionDesk:
         if (refusal := command.refusal or self._refusal(command)) is not None:
             floor.events.append(MassCancelled(command.session, 0, refusal))
             return
-        underlying = self._risk_root(command.underlying)
-        roots = floor.roots_under(underlying) if underlying else list(floor.classes)
+        port = floor.ports[command.session]
+        shards = self._shards_under(port, command.underlying)
+        underlying = shards[0].underlying if command.underlying else ""
         sub_letter = "C" if command.group_ids else "B" if underlying else "A"
-        reason = Reason(reasons.USER, "mass cancel", rules.MASS_CANCEL, sub_letter)
+        reason = Reason(reasons.USER, "mass cancel", _mass_cancel_rule(port), sub_letter)
         chosen = partial(_is_chosen, command, self._sessions_reached(command))
         count = 0
-        for root in roots:
-            for event in floor.use(floor.classes[root]).cancel_where(chosen, reason):
+        for shard in shards:
+            for event in floor.use(shard).cancel_where(chosen, reason):
                 event.summarised = command.answer == "summary"
                 count += 1
         if command.lockout:
-            floor.lockouts.impose(command.firm, underlying, command.group_ids)
+            floor.lockouts[port.settings.market].impose(command.firm, underlying, command.group_ids)
         floor.events.append(MassCancelled(command.session, count))
 
     def reset_risk(self, command: ResetRisk) -> None:
-        underlying = self._risk_root(command.underlying)
-        self._floor.lockouts.release(command.letters, command.firm, underlying, command.group_id)
+        port = self._floor.ports[command.session]
+        shards = self._shards_under(port, command.underlying)
+        underlying = shards[0].underlying if shards and command.underlying else ""
+        lockouts = self._floor.lockouts[port.settings.market]
+        lockouts.release(command.letters, command.firm, underlying, command.group_id)
 
-    def _risk_root(self, name: str) -> str:
-        """Mass cancels and resets act on a whole underlying, even if a class's root was named."""
-        roots = self._floor.roots_under(name)
-        return self._floor.classes[roots[0]].options.underlying if roots else name
+    def _shards_under(self, port: Port, name: str) -> list[Shard]:
+        """Those of a whole underlying, even if a class's root was named; with no name, all."""
+        floor = self._floor
+        if port.settings.market == "options" and (roots := floor.roots_under(name)):
+            name = floor.classes[roots[0]].underlying
+        return [s for s in floor.shards if port.trades_in(s) and name in ("", s.underlying)]
 
     def _sessions_reached(self, command: MassCancel) -> set[str]:
         ports = self._floor.ports
@@ -84,11 +91,11 @@ class SessionDesk:
         }
 
     def _refusal(self, command: MassCancel) -> Reason | None:
-        role = self._floor.ports[command.session].settings.role
+        port = self._floor.ports[command.session]
         letter = reasons.ADMIN
-        if role not in ("orders", "purge"):
+        if port.settings.role not in ("orders", "purge"):
             text = "a drop copy session cannot cancel orders"
-        elif command.underlying and not self._floor.roots_under(command.underlying):
+        elif command.underlying and not self._shards_under(port, command.underlying):
             letter, text = reasons.UNKNOWN_SYMBOL, f"{command.underlying} is no listed underlying"
         elif command.lockout and not command.firm:
             text = "a lockout needs the firm filter F, and the firm"
@@ -100,7 +107,11 @@ class SessionDesk:
             text = f"a purge takes up to {MAX_PURGE_GROUPS} custom groups"
         else:
             return None
-        return Reason(letter, text, rules.MASS_CANCEL)
+        return Reason(letter, text, _mass_cancel_rule(port))
+
+
+def _mass_cancel_rule(port: Port) -> str:
+    return rules.MASS_CANCEL if port.settings.market == "options" else port.rule
 
 
 def _is_chosen(command: MassCancel, sessions: set[str], order: LiveOrder) -> bool:

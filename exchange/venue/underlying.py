@@ -1,20 +1,22 @@
-"""What the options market knows of a stock or index."""
+"""A stock or index, whether or not it trades here, and what its classes were last told of it."""
 
 from exchange.book.away import AwayMarket
+from exchange.book.order import BUY, SELL
+from exchange.book.stock_market import StockMarket
+from exchange.equities.shard import StockShard
 
 
 class Underlying:
-    def __init__(self) -> None:
-        self.away = AwayMarket()
-        self.bands: tuple[int, int] | None = None  # Limit Up-Limit Down
+    def __init__(self, stock: StockShard | None) -> None:
+        self.stock = stock
+        self.away = stock.book.away if stock else AwayMarket()
+        self.bands: tuple[int, int] | None = None
+        self.short_sale_restricted = False
+        self.halted = False
+        self.last_told = StockMarket()
 
-    @property
-    def in_limit_state(self) -> bool:
-        """A quote is at or beyond a band: a limit state or a straddle state."""
-        if self.bands is None:
-            return False
-        lower, upper = self.bands
+    def market(self) -> StockMarket:
         bid, ask = self.away.bids.best, self.away.asks.best
-        return (bid is not None and not lower <= bid < upper) or (
-            ask is not None and not lower < ask <= upper
-        )
+        if self.stock is not None:
+            bid, ask = self.stock.book.nbbo(BUY), self.stock.book.nbbo(SELL)
+        return StockMarket(bid, ask, self.bands, self.short_sale_restricted)

@@ -21,6 +21,7 @@ from exchange.model.commands import (
     SetBands,
     SetHalt,
     SetOpeningWidth,
+    SetShortSaleTest,
     UpdateQuotes,
 )
 from exchange.model.events import Step
@@ -65,22 +66,23 @@ class Venue:
             if shard_number is not None:
                 floor.use(floor.shards[shard_number])
             action()
-            floor.inform_ports()
+            floor.finish()
         if time_ns > floor.now_ns:
             floor.now_ns = time_ns
         self._run(command)
-        floor.inform_ports()
+        floor.finish()
         self.seq += 1
         step = Step(self.seq, floor.now_ns, self._event_count, command, floor.events)
         self._event_count += len(floor.events)
         return step
 
     def view(self, symbol: str) -> BookView:
-        """For a listed series, by either of its names."""
-        series = self.listing.find(symbol)
-        if series is None:
+        """For a listed stock, or a listed series by either of its names."""
+        found = self.floor.locate(symbol)
+        if found is None:
             raise KeyError(symbol)
-        return self.floor.classes[series.root].view(series.symbol)
+        shard, name = found
+        return shard.view(name)
 
     def away_best(self, symbol: str) -> tuple[int | None, int | None]:
         """The best away bid and offer in a series or an underlying."""
@@ -127,6 +129,8 @@ class Venue:
                 self._market.set_halt(command)
             case SetBands():
                 self._market.set_bands(command)
+            case SetShortSaleTest():
+                self._market.set_short_sale_test(command)
             case ForceOpen():
                 self._market.force_open(command)
             case SetOpeningWidth():

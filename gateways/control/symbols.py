@@ -186,9 +186,9 @@ def _still_halted(target: _Target, kinds: list[Kind]) -> ApiError:
 
 def _halts(desk: Desk, root: str, symbol: str = "") -> list[Kind]:
     """The halts over a class, or over one of its series; the narrowest first."""
-    in_force = desk.venue.floor.days[root]._halts
+    day = desk.venue.floor.days[root]
     keys: dict[Kind, str] = {"series": symbol, "class": WHOLE_CLASS, "underlying": UNDERLYING}
-    return [kind for kind, key in keys.items() if key in in_force]
+    return [kind for kind, key in keys.items() if day.is_halted(key)]
 
 
 def _halted_by(desk: Desk, target: _Target) -> list[Kind]:
@@ -213,7 +213,7 @@ def _state(desk: Desk, target: _Target) -> SymbolState:
         hold=opening_hold(view) if view else None,
         underlying=target.underlying,
         luld=Bands(lower=format_price(bands[0]), upper=format_price(bands[1])) if bands else None,
-        in_limit_state=underlying.in_limit_state,
+        in_limit_state=underlying.market().in_limit_state,
         classes=[_class_state(desk, root) for root in target.roots],
     )
 

@@ -216,3 +216,12 @@ def test_a7_a_quote_that_arrives_after_the_order_has_no_entitlement():
     market = Market()
     market.buy("REST", 5, "1.00", capacity="C")
     assert allocation(market.quote("DPMA", ask=(20, "1.00"))) == [("REST", 5, CUSTOMER)]
+
+
+def test_a7_nor_has_one_that_a_repriced_order_reaches():
+    market = Market()
+    market.away("0.90", "1.00")
+    market.buy("SLID", 5, "1.00", routing="book_only")
+    market.quote("DPMA", ask=(20, "1.00"))
+    market.quote("MMBB", ask=(80, "1.00"))
+    assert allocation(market.away("0.90", "1.05")) == [("MMBB", 4, PRO_RATA), ("DPMA", 1, PRO_RATA)]

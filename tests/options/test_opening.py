@@ -268,3 +268,18 @@ def test_the_opening_price_is_the_one_a_brute_force_search_finds(orders, one, ot
     for fill in auction:
         sign = 1 if fill.order.side == "buy" else -1
         assert fill.order.price is None or sign * (fill.order.price - fill.price) >= 0
+
+
+def test_a_queued_market_order_meets_the_whole_book_when_the_opening_is_compelled():
+    market = queuing()
+    market.sell("MKT", 1, capacity="C")
+    market.quote("DPMA", (10, "0.40"), (10, "0.50"))
+    market.away("0.01", "0.50")
+    assert fills(market.run(ForceOpen(CALL)), "MKT") == [(1, "0.40")]
+
+
+def test_the_opening_does_not_buy_a_put_at_its_strike():
+    market, put = queuing(), "XYZ270115P00010000"
+    market.quote("DPMA", (10, "9.90"), (10, "10.10"), symbol=put)
+    market.buy("MKT", 1, symbol=put)
+    assert cancels(market.until("09:30")) == {"MKT": "m"}

@@ -162,3 +162,9 @@ def test_a_lockout_holds_until_its_own_reset(scope, letter, reset):
     assert accepted(market.buy("B2", 1, "1.00", session=ALGO, firm="SUBF"))
     assert accepted(market.buy("B3", 1, "1.00", risk_reset=reset, **how))
     assert accepted(market.buy("B4", 1, "1.00", **how))
+
+
+def test_a_lockout_stops_replaces_of_the_orders_that_it_spared():
+    market = with_a_purge_session()
+    market.run(MassCancel(ALGO, firm="ALGO", lockout=True, keep_overnight=True))
+    assert market.replace("GTC", "MORE", 500, "1.00", session=ALGO)[0].reason.letter == "f"

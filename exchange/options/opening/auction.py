@@ -30,6 +30,7 @@ class OpeningAuction:
         self.widths = Widths(options.settings)
         self.is_triggered = False
         self.updates_from_ns = NEVER_NS
+        self._changed: set[str] = set()
         self._update_due_ns: dict[str, int] = {}
         self._last_update: dict[str, tuple[int, OpeningUpdate]] = {}
 
@@ -69,6 +70,7 @@ class OpeningAuction:
 
     def announce_soon(self, book: SeriesBook) -> None:
         """A waiting series may have changed: look at it on the next five-second mark."""
+        self._changed.add(book.series.symbol)
         next_mark_ns = (self._ledger.now_ns // UPDATE_EVERY_NS + 1) * UPDATE_EVERY_NS
         self._look_at(book, max(next_mark_ns, self.updates_from_ns))
 
@@ -91,8 +93,9 @@ class OpeningAuction:
         del self._update_due_ns[symbol]
         if book.status not in ("queuing", "halted"):
             return
-        update = self._update(book)
         sent_ns, last = self._last_update.get(symbol, (0, None))
+        update = self._update(book) if last is None or symbol in self._changed else last
+        self._changed.discard(symbol)
         if update != last or now_ns - sent_ns >= REPEAT_EVERY_NS:
             sent_ns = now_ns
             self._last_update[symbol] = (now_ns, update)

@@ -63,7 +63,7 @@ def _candidates(
 ) -> list[int]:
     """The sizes change only at a limit, so the winner is at or next to one, at an end of the
     collar or beside the midpoint. Other ticks need no look."""
-    limits = {order.limit for order in queue if order.terms.price is not None}
+    limits = {order.limit for order in queue if 0 < order.limit < MAX_PRICE}
     prices = {ticks.floor(twice_midpoint // 2), ticks.ceiling(-(-twice_midpoint // 2))}
     if collar is None:  # market orders alone must not carry the price off to an extreme
         collar = min(prices | limits), min(max(prices | limits), MAX_PRICE)

@@ -1,0 +1,1 @@
+"""The equities market: a shard per stock, a module per rule."""

@@ -1,0 +1,28 @@
+"""The rule paragraphs that the equities market cites."""
+
+# Numbered in SR-CboeEDGX-2017-002.
+PEG_TERMS = "11.6(j)"
+TIME_IN_FORCE = "11.8(b)(2)"
+PEGGED = "11.8(b)(9)"
+LOCK_AND_CROSS = "11.8(b)(10)"
+SHORT_SALE = "11.8(b)(11)"
+EXECUTION = "11.10(a)(4)"
+ROUTING = "11.11"
+
+# Recalled: the numbers were not checked against the rulebook's text.
+HOURS = "11.1"
+MIN_QTY = "11.6(h)"
+INCREMENTS = "11.6(i)"
+RESERVE = "11.6(m)"
+POST_ONLY = "11.6(n)(4)"
+OPENING = "11.7"
+ORDER_ENTRY = "11.8"
+MARKET_ORDER = "11.8(a)"
+SWEEP = "11.8(c)"
+MIDPOINT_PEG = "11.8(d)"
+PRIORITY = "11.9(a)"
+TRADE_THROUGH = "11.10(a)(2)"
+MATCH_PREVENTION = "11.10(d)"
+TRADE_ADJUSTMENT = "11.15"
+HALTS = "11.16"
+PRICE_BANDS = "11.16(e)"
