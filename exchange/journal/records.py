@@ -1,5 +1,7 @@
 """What the journal's frames hold: one Header, then Batches. docs/journal.md has the format."""
 
+from msgspec import field
+
 from exchange.model.events import Step
 from exchange.model.orders import Record
 from exchange.settings.schema import Settings
@@ -20,6 +22,9 @@ class Traffic(Record):
     sent: bytes = b""  # newly sequenced messages, delivered or not
     received: bytes = b""
     restarted: bool = False  # its sequences began again at 1 just before `sent`
+    # BOE numbers its messages by unit, so there `first_out` and `next_out` only count them.
+    unit_sequences: dict[int, int] = field(default_factory=dict)  # each unit's last, with `sent`
+    return_bitfields: dict[int, bytes] | None = None  # by message type; set at a BOE login
 
 
 class Batch(Record):

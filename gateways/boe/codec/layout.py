@@ -136,7 +136,7 @@ class Bitfields:
 
 class Group(NamedTuple):
     name: str  # of the list of entries in a decoded message
-    count: str  # the byte that comes before them
+    count_name: str  # the byte that comes before them
     entry: Block
 
 

@@ -124,7 +124,7 @@ def _read_bits(raw: bytes, offset: int) -> tuple[bytes, int]:
 
 def _read_group(group: Group, raw: bytes, offset: int) -> tuple[list[Fields], int]:
     size = group.entry.size
-    end = offset + 1 + size * _read_count(group.count, raw, offset)
+    end = offset + 1 + size * _read_count(group.count_name, raw, offset)
     return [group.entry.read(raw, start) for start in range(offset + 1, end, size)], end
 
 

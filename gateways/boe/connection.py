@@ -1,0 +1,120 @@
+"""One TCP connection: finds the session that its login names, then feeds it bytes and time."""
+
+import asyncio
+from collections.abc import Mapping
+from time import monotonic_ns
+
+import structlog
+
+from exchange.model.times import SECOND_NS
+from gateways.boe.codec import CodecError, Dialect, Framer
+from gateways.boe.codec.layout import TYPE_OFFSET
+from gateways.boe.codec.session_messages import LOGIN_REQUEST, LOGOUT
+from gateways.boe.login import LoginRefusedError, authenticate, read_login
+from gateways.boe.port import Port
+from gateways.boe.session import PROTOCOL_VIOLATION, SILENCE_LIMIT_NS
+from gateways.hub import Hub
+from gateways.link import Link, Lobby
+
+MAX_MESSAGE_LENGTH = 16_384
+
+# One market's ports, by Username and then SessionSubID.
+Directory = Mapping[str, Mapping[str, Port]]
+
+_log = structlog.get_logger()
+
+
+class Connection(Link):
+    def __init__(self, hub: Hub, lobby: Lobby, dialect: Dialect, directory: Directory) -> None:
+        super().__init__(lobby)
+        self.is_lost = False
+        self._hub = hub
+        self._dialect = dialect
+        self._directory = directory
+        self._framer = Framer(MAX_MESSAGE_LENGTH)
+        self._port: Port | None = None
+        self._timer: asyncio.TimerHandle | None = None
+        self._set_timer(monotonic_ns() + SILENCE_LIMIT_NS)
+
+    def received(self, data: bytes) -> None:
+        session = self._port.wake() if self._port else None
+        try:
+            for raw in self._framer.feed(data):
+                if session is None:
+                    session = self._log_in(raw).session
+                elif session.is_logged_on:
+                    session.receive(raw)
+        except CodecError as error:
+            self._expel(str(error))
+        except LoginRefusedError as refusal:
+            _log.warning("login refused", peer=self.peer, status=refusal.status, why=str(refusal))
+            self.send([refusal.response()])
+            self.close()
+        else:
+            if session is not None:
+                session.unfinished = self._unfinished()
+                self._hub.commit()
+
+    def eof_received(self) -> None:
+        if not self.is_closing and (why := self._unfinished()):
+            self._expel(why)
+
+    def lost(self, why: str) -> None:
+        self.is_lost = True
+        if self._timer is not None:
+            self._timer.cancel()
+        port = self._port
+        if port is not None and port.link is self:
+            port.link = None
+            port.wake().disconnect(why)
+            self._hub.commit()
+
+    def _log_in(self, raw: bytes) -> Port:
+        if (code := raw[TYPE_OFFSET]) != LOGIN_REQUEST.code:
+            raise CodecError(f"MessageType at offset 4 is 0x{code:02X}: log in first, with 0x37")
+        login = read_login(raw, self._dialect)
+        ports = self._directory.get(login.username, {})
+        settings = authenticate(login, {key: each.session.settings for key, each in ports.items()})
+        port = ports[settings.sub_id]
+        self._hub.catch_up()  # a new day that is due must not start halfway through the login
+        port.session.check(login)
+        self._port, port.link = port, self
+        self.admit()
+        port.wake().log_in(login, raw)
+        self._set_timer(port.session.next_timer_ns)
+        return port
+
+    def _unfinished(self) -> str:
+        count = len(self._framer.pending)
+        return f"Cut short at offset {count}: the rest never came" if count else ""
+
+    def _expel(self, why: str) -> None:
+        if self._port is None:
+            _log.warning("connection closed", peer=self.peer, why=why)
+            fields = {"LogoutReason": PROTOCOL_VIOLATION, "LogoutReasonText": why}
+            self.send([LOGOUT.frame(LOGOUT.pack(fields))])
+            self.close()
+        else:
+            self._port.wake().log_out(PROTOCOL_VIOLATION, why)
+            self._hub.commit()
+
+    def _set_timer(self, due_ns: int) -> None:
+        """Traffic only postpones the timers, so one that fires early is simply set again."""
+        if self._timer is not None:
+            self._timer.cancel()
+        delay_s = max(due_ns - monotonic_ns(), 0) / SECOND_NS
+        self._timer = self._loop.call_later(delay_s, self._run_timers, due_ns)
+
+    def _run_timers(self, due_ns: int) -> None:
+        if self.is_closing or self._hub.failure.done():
+            return
+        if self._port is None:
+            self._expel(self._unfinished() or "No LoginRequest came")
+            return
+        session = self._port.wake()
+        if session.now_ns > due_ns + SECOND_NS:
+            session.heard()  # we were busy, and its heartbeats may be waiting unread
+        session.run_timers()
+        self._hub.commit()
+        if session.is_logged_on:
+            self._set_timer(session.next_timer_ns)

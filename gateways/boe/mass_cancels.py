@@ -1,0 +1,71 @@
+"""Mass cancels and purges, by the legacy MassCancel field or by MassCancelInst."""
+
+import re
+from typing import Literal
+
+from msgspec import structs
+
+from exchange.model.commands import MassCancel
+from exchange.model.reasons import Reason
+from gateways.boe.codec.layout import Fields
+from gateways.boe.terms import first_fault, printable, refusal
+
+_INSTRUCTION = re.compile(r"[AF]([MSB]([NL]([BSC][CP]?)?)?)?")
+_DEFAULTS = "AMNBC"
+_ANSWERS: dict[str, Literal["each", "summary", "both"]] = {"M": "each", "S": "summary", "B": "both"}
+_KINDS: dict[str, Literal["both", "simple", "complex"]] = {
+    "B": "both",
+    "S": "simple",
+    "C": "complex",
+}
+_LEGACY = {"1": ("A", "M"), "2": ("F", "M"), "3": ("A", "S"), "4": ("F", "S")}
+
+
+def read_mass_cancel(session: str, fields: Fields, is_purge: bool) -> MassCancel:
+    command = MassCancel(
+        session,
+        mass_cancel_id=printable(fields.get("MassCancelID", "")),
+        underlying=printable(fields.get("RiskRoot", "")),
+        group_ids=tuple(each["CustomGroupID"] for each in fields.get("CustomGroupIDs", ())),
+        is_purge=is_purge,
+    )
+    instruction = fields.get("MassCancelInst", "")
+    if instruction:
+        ignored = ("MassCancelLockout", "MassCancel") if is_purge else ("MassCancelLockout",)
+        fields = {name: value for name, value in fields.items() if name not in ignored}
+    if refused := first_fault(fields) or _conflict(fields, command.group_ids):
+        return structs.replace(command, refusal=refused)
+    instruction = instruction or _from_legacy(fields, is_purge)
+    firms, answer, lockout, kinds, overnight = list(instruction + _DEFAULTS[len(instruction) :])
+    if firms == "F" and "ClearingFirm" not in fields:
+        return structs.replace(command, refusal=refusal("The firm filter needs ClearingFirm"))
+    return structs.replace(
+        command,
+        firm=fields["ClearingFirm"] if firms == "F" else "",
+        answer=_ANSWERS[answer],
+        lockout=lockout == "L",
+        kinds=_KINDS[kinds],
+        keep_overnight=overnight == "P",
+    )
+
+
+def _conflict(fields: Fields, group_ids: tuple[int, ...]) -> Reason | None:
+    instruction, legacy = fields.get("MassCancelInst"), fields.get("MassCancel")
+    if fields.get("OrigClOrdID"):
+        return refusal("OrigClOrdID must be empty in a mass cancel")
+    if bool(instruction) == bool(legacy):
+        return refusal("Give one of MassCancel and MassCancelInst")
+    if instruction and not _INSTRUCTION.fullmatch(instruction):
+        return refusal("MassCancelInst is A/F, then any of M/S/B, N/L, B/S/C, C/P")
+    if fields.get("RoutingFirmID"):
+        return refusal("RoutingFirmID: filtering by it is not simulated")
+    if 0 in group_ids:
+        return refusal("CustomGroupID must be from 1 to 65535")
+    return None
+
+
+def _from_legacy(fields: Fields, is_purge: bool) -> str:
+    firms, answer = _LEGACY[fields["MassCancel"]]
+    if is_purge and answer == "M" and fields.get("MassCancelID"):
+        answer = "B"
+    return firms + answer + ("L" if fields.get("MassCancelLockout") == "1" else "N")

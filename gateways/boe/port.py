@@ -1,0 +1,89 @@
+"""One configured session, which Cboe calls a port: its session layer joined to the exchange."""
+
+from collections.abc import Callable
+from time import monotonic_ns
+
+import structlog
+
+from exchange.journal.records import Traffic
+from exchange.model.commands import Command, SessionDown, SessionUp
+from exchange.settings.sessions import SessionSettings
+from gateways.boe.codec import OPTIONS
+from gateways.boe.outbox import Output, Replay
+from gateways.boe.reports import Reports
+from gateways.boe.requests import Requests
+from gateways.boe.session import Session
+from gateways.commit_cycle import AwakePorts
+from gateways.hub import Hub
+from gateways.link import Link
+from gateways.traffic_store import TrafficStore
+
+_log = structlog.get_logger()
+
+
+class Port:
+    def __init__(
+        self, settings: SessionSettings, hub: Hub, store: TrafficStore, awake: AwakePorts
+    ) -> None:
+        listing = hub.venue.listing
+        self.key = settings.key
+        self.session = Session(settings, OPTIONS, sorted(set(listing.units.values())), self)
+        self.reports = Reports(self.session, listing)
+        self.link: Link | None = None
+        self._is_awake = False
+        self._submit: Callable[[Command], object] = hub.submit
+        self._store = store
+        self._awake = awake
+        self._requests = Requests(self.session, hub)
+        self._traffic: Traffic | None = None
+        self._output: Output = []
+
+    def wake(self) -> Session:
+        """Comes before any use of the session: sets its time, and lists it for the next commit."""
+        if not self._is_awake:
+            self._is_awake = True
+            self._awake.append(self)
+            self.session.now_ns = monotonic_ns()
+        return self.session
+
+    def start_day(self) -> list[Command]:
+        """This happens within a step, so the commands that it causes must wait for the end."""
+        commands: list[Command] = []
+        submit, self._submit = self._submit, commands.append
+        self.wake().start_day()
+        self._submit = submit
+        return commands
+
+    def collect(self) -> Traffic | None:
+        self._traffic, self._output = self.session.take()
+        return self._traffic
+
+    def release(self, offset: int) -> None:
+        traffic, output = self._traffic, self._output
+        self._traffic, self._output, self._is_awake = None, [], False
+        if traffic is not None:
+            self._store.note(offset, traffic)
+        if (link := self.link) is None:
+            return
+        for item in output:
+            if isinstance(item, Replay):
+                link.replay(item.messages(self._store.read(self.key, item.first, item.last)))
+            else:
+                link.send(item)
+        if not self.session.is_logged_on:
+            link.close()
+            self.link = None
+
+    # What the session layer calls
+
+    def logged_on(self) -> None:
+        _log.info("logged on", session=self.key, peer=self.link and self.link.peer)
+        self._submit(SessionUp(self.key))
+
+    def logged_off(self, why: str) -> None:
+        _log.info("logged off", session=self.key, why=why)
+        self._submit(SessionDown(self.key))
+
+    def handle(self, code: int, raw: bytes) -> None:
+        if (command := self._requests.translate(code, raw)) is not None:
+            self._submit(command)
