@@ -15,10 +15,15 @@ import structlog
 from exchange.journal.file import JournalError, JournalReader
 from exchange.settings.schema import Settings
 from exchange.settings.sessions import SessionSettings
+from gateways.boe.gateway import BoeGateway
+from gateways.boe.login import with_known_passwords
 from gateways.control.app import ControlApi
+from gateways.control.feed import FeedSockets
 from gateways.errors import UserError
 from gateways.fix.gateway import FixGateway
 from gateways.hub import Hub
+from gateways.pitch.catalogue import options_catalogue
+from gateways.pitch.gateway import PitchGateway, recovery_ports
 from gateways.ports import BACKLOG, bind_ports, clear_ready_file, write_ready_file
 from gateways.run_folder import RunFolder
 from gateways.settings_file import load_settings, packaged_file
@@ -32,21 +37,32 @@ class Parts:
     def __init__(self, hub: Hub, folder: RunFolder) -> None:
         self.fix = FixGateway(hub, folder.fix_log_path)
         hub.gateways.append(self.fix)
-        self.control = ControlApi(hub)
+        self.boe = BoeGateway(hub)
+        hub.gateways.append(self.boe)
+        catalogue = options_catalogue(hub.venue)
+        self.pitch = PitchGateway(hub, catalogue, hub.settings.feeds.options, folder.has_run)
+        hub.observers.append(self.pitch.feed.observe)
+        self.websockets = FeedSockets(self.pitch.feed)
+        self.control = ControlApi(hub, self.websockets.route)
         if hub.settings.liquidity.enabled:
             from exchange.liquidity.crowd import Crowd
 
             hub.participants.append(Crowd(hub.venue))
 
     async def shut_down(self) -> None:
+        self.websockets.shut_down()
         await self.control.shut_down()
+        await self.boe.shut_down()
         await self.fix.shut_down()
+        self.pitch.shut_down()  # last, so that it tells of the orders that logouts cancel
 
 
 # What answers on each port of [listen]. A port that is not here is not opened.
 LISTENERS: dict[str, Callable[[Parts], Callable[[], asyncio.BaseProtocol]]] = {
     "control": lambda parts: parts.control.protocol_factory(),
     "options_fix": lambda parts: parts.fix.protocol_factory("options"),
+    "options_boe": lambda parts: parts.boe.protocol_factory(),
+    "options_feed": lambda parts: parts.pitch.protocol_factory(),
 }
 
 
@@ -79,9 +95,13 @@ def serve(
         try:
             if folder.has_run:
                 settings, journal = folder.resume(given)
+                if given is None:
+                    demo = load_settings(packaged_file("demo.toml"))
+                    settings = with_known_passwords(settings, demo)
             else:
                 settings, journal = folder.begin(given or load_settings(packaged_file("demo.toml")))
-            sockets = bind_ports(settings.listen, LISTENERS, cleanup)
+            recovery = recovery_ports("options", settings.feeds.options)
+            sockets = bind_ports(settings.listen, LISTENERS, recovery, cleanup)
             with asyncio.Runner(loop_factory=_loop_factory()) as runner:
                 runner.run(_run(settings, journal, folder, sockets, ready_file, announce))
         except JournalError as error:
@@ -136,10 +156,12 @@ async def _listening(
     async with AsyncExitStack() as stack:
         stack.callback(hub.stop)
         await parts.control.start()
+        parts.pitch.start()
         stack.push_async_callback(parts.shut_down)
         ports = {name: each.getsockname()[1] for name, each in sockets.items()}
         for name, each in sockets.items():
-            server = await loop.create_server(LISTENERS[name](parts), sock=each, backlog=BACKLOG)
+            factory = parts.pitch.recovery_factories.get(name) or LISTENERS[name](parts)
+            server = await loop.create_server(factory, sock=each, backlog=BACKLOG)
             stack.callback(server.close)
         yield ports
 

@@ -8,11 +8,13 @@ import typer
 
 from gateways.cli.book import book
 from gateways.cli.check import check
+from gateways.cli.decode import decode
 from gateways.cli.dictionary import dictionary
 from gateways.cli.init import init
 from gateways.cli.order import order
 from gateways.cli.output import printable
 from gateways.cli.serve import serve
+from gateways.cli.watch import watch
 from gateways.errors import UserError
 from gateways.release import release
 
@@ -22,7 +24,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _command in (serve, init, check, dictionary, order, book):
+for _command in (serve, init, check, dictionary, order, book, watch, decode):
     app.command()(_command)
 
 

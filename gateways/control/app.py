@@ -26,10 +26,11 @@ _JSON = json.Decoder(float_hook=Decimal)
 
 
 class ControlApi:
-    def __init__(self, hub: Hub) -> None:
+    def __init__(self, hub: Hub, *websockets: web.RouteDef) -> None:
         self._desk = Desk(hub, History(hub.journal.path, hub.venue.listing))
         app = web.Application(middlewares=[_errors_as_json], client_max_size=MAX_BODY_BYTES)
         app.add_routes(web.route(each.method, each.path, self._handler(each)) for each in ROUTES)
+        app.add_routes(websockets)
         logging.getLogger("aiohttp.server").addFilter(_brief_about_bad_http)
         self._runner = web.AppRunner(app, access_log=None, shutdown_timeout=_SHUTDOWN_WAIT_S)
 

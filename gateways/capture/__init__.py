@@ -1,0 +1,1 @@
+"""Reading recorded traffic: capture files, raw bytes, logs and hexadecimal text."""

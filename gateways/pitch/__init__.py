@@ -1,0 +1,1 @@
+"""Cboe's PITCH depth of book feed."""

@@ -1,0 +1,37 @@
+"""What sets one feed apart from another: its messages, its instruments and its status codes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from exchange.model.instruments import Market, Status
+from exchange.venue import Venue
+from gateways.pitch.encoder import Instrument
+from gateways.pitch.layout import Table
+from gateways.pitch.messages import OPTIONS
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    name: str  # begins the names of its ports
+    market: Market
+    table: Table
+    units: Mapping[str, int]  # by class or ticker
+    instruments: Mapping[Instrument, Status]  # as the run begins
+    status_codes: Mapping[Status, bytes]
+    rotation_code: bytes | None  # comes between queuing and trading
+
+
+def options_catalogue(venue: Venue) -> Catalogue:
+    """`venue` has run no command yet."""
+    instruments: dict[Instrument, Status] = {}
+    for root, unit in venue.listing.units.items():
+        shard = venue.floor.classes[root]
+        for series in venue.listing.by_root[root]:
+            symbol = series.cboe_symbol.ljust(8).encode()
+            instrument = Instrument(
+                series.symbol, symbol, unit, shard.options.underlying, series.expiration
+            )
+            instruments[instrument] = shard.idle_status
+    # Section 4.12: a halted series takes orders for its reopening, so it is quote-only.
+    codes: dict[Status, bytes] = {"queuing": b"Q", "halted": b"Q", "open": b"T", "closed": b"H"}
+    return Catalogue("options", "options", OPTIONS, venue.listing.units, instruments, codes, b"R")

@@ -1,0 +1,29 @@
+"""The feed over TCP: no login, the image, then live blocks."""
+
+import asyncio
+
+from gateways.link import Link, Lobby
+from gateways.pitch.feed import MAX_SUBSCRIBERS, Feed
+
+
+class FeedLink(Link):
+    """Whatever the client sends is ignored."""
+
+    def __init__(self, lobby: Lobby, feed: Feed) -> None:
+        super().__init__(lobby)
+        self._feed = feed
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        super().connection_made(transport)
+        if len(self._feed.subscribers) >= MAX_SUBSCRIBERS:
+            self.drop(f"the feed already has {MAX_SUBSCRIBERS} subscribers")
+        else:
+            self.admit()
+            self.replay(self._feed.subscribe(self))
+
+    def eof_received(self) -> bool:
+        """A client with nothing to say may still be listening. The next write will tell."""
+        return True
+
+    def lost(self, why: str) -> None:
+        self._feed.unsubscribe(self)

@@ -1,0 +1,112 @@
+"""One matching unit's stream: its sequence, its clock and the book as the feed has told it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import chain, islice
+from typing import NamedTuple
+from weakref import WeakValueDictionary
+
+from exchange.model.events import Shown
+from exchange.model.times import SECOND_NS
+from gateways.pitch.encoder import Encoder, Instrument
+from gateways.pitch.framing import UNSEQUENCED, blocks
+
+_MESSAGES_PER_TURN = 500
+
+
+class Run(NamedTuple):
+    """Consecutive messages of one unit."""
+
+    unit: int
+    sequence: int
+    messages: list[bytes]
+
+
+@dataclass(frozen=True)
+class Image:
+    """A unit as it stood after message `sequence`. It shares its orders with the unit, and is
+    encoded only as it is sent."""
+
+    unit: int
+    sequence: int
+    time_ns: int
+    statuses: dict[Instrument, bytes]
+    orders: list[Shown]
+    encoder: Encoder
+
+    def mappings(self) -> Iterator[list[bytes]]:
+        return self._paced(self.encoder.mappings(self.statuses))
+
+    def book(self) -> Iterator[list[bytes]]:
+        """Its Time is the unit's last, from which the live messages that follow also count."""
+        encoder, offset = self.encoder, self.time_ns % SECOND_NS
+        statuses = (encoder.status(offset, *each) for each in self.statuses.items())
+        orders = (encoder.add(offset, order) for order in self.orders)
+        return self._paced(chain([encoder.time(self.time_ns)], statuses, orders))
+
+    def _paced(self, messages: Iterator[bytes]) -> Iterator[list[bytes]]:
+        while some := list(islice(messages, _MESSAGES_PER_TURN)):
+            yield blocks(self.unit, UNSEQUENCED, some)
+
+
+class Unit:
+    def __init__(self, number: int, encoder: Encoder, time_ns: int) -> None:
+        self.number = number
+        self.statuses: dict[Instrument, bytes] = {}
+        self.orders: dict[int, Shown] = {}  # by feed ID, in time priority
+        self.pending: list[bytes] = []  # of the command in hand
+        self.day = 0  # counts the restarts of the sequence
+        self.next_sequence = 1
+        self.yet_to_close = -1  # instruments, today; a unit that has none never closes
+        self.has_ended = False
+        self._encoder = encoder
+        self._time_ns = time_ns
+        self._second = -1
+        self._ready: list[bytes] = []
+        self._images: WeakValueDictionary[tuple[int, int], Image] = WeakValueDictionary()
+
+    def seal(self, time_ns: int, bracket: bool = True) -> None:
+        """The command in hand is over. After End of Session, nothing more is sequenced."""
+        pending, ready = self.pending, self._ready
+        if pending and not self.has_ended:
+            self._time_ns = time_ns
+            if time_ns // SECOND_NS != self._second:
+                self._second = time_ns // SECOND_NS
+                ready.append(self._encoder.time(time_ns))
+            if len(pending) > 1 and bracket:
+                ready += self._encoder.transaction(time_ns % SECOND_NS, pending)
+            else:
+                ready += pending
+        pending.clear()
+
+    def end_session(self, time_ns: int | None = None) -> None:
+        """With no time, at that of the last message."""
+        time_ns = time_ns or self._time_ns
+        self.pending.append(self._encoder.end_of_session(time_ns % SECOND_NS))
+        self.seal(time_ns)
+        self.has_ended = True
+
+    def start_day(self, time_ns: int) -> None:
+        self.day += 1
+        self.next_sequence = 1
+        self.yet_to_close = len(self.statuses) or -1
+        self.has_ended = False
+        self._time_ns, self._second = time_ns, -1
+
+    def take(self) -> Run | None:
+        """Number all that has been sealed."""
+        if not self._ready:
+            return None
+        run = Run(self.number, self.next_sequence, self._ready)
+        self.next_sequence += len(self._ready)
+        self._ready = []
+        return run
+
+    def image(self) -> Image:
+        last = self.next_sequence - 1
+        if (image := self._images.get((self.day, last))) is None:
+            image = self._images[self.day, last] = Image(
+                self.number, last, self._time_ns, dict(self.statuses), list(self.orders.values()),
+                self._encoder,
+            )  # fmt: skip
+        return image

@@ -1,0 +1,76 @@
+import json
+import os
+import subprocess
+
+import pytest
+
+from tests.support.server import CALL, COMMAND, ENVIRONMENT, PUT, run_cli
+
+
+@pytest.fixture
+def server(serve):
+    server = serve()
+    server.order("buy", 3, "1.20")
+    server.order("buy", 10, "1.10", capacity="C")
+    server.order("sell", 2_000, "1.25", max_floor=1_000)
+    server.order("buy", 1, "0.50", symbol=PUT)
+    return server
+
+
+def watch(server, *arguments):
+    return ["watch", "--port", str(server.ports["options_feed"]), *arguments]
+
+
+def test_a_book_in_depth_and_the_best_prices_of_many(server):
+    lines = run_cli(*watch(server, CALL, "--book", "--count", 1)).stdout.splitlines()
+    assert [line.split() for line in lines] == [
+        [CALL, "(000003)", "10:00:00", "trading"],
+        ["Size", "Bid", "Ask", "Size"],
+        ["3", "1.20", "1.25", "1,000"],
+        ["10", "1.10"],
+    ]
+    lines = run_cli(*watch(server, "xyz", "--book", "--count", 1)).stdout.splitlines()
+    assert [line.split() for line in lines[3:]] == [
+        [CALL, "3", "1.20", "1.25", "1,000", "trading"],
+        [PUT, "1", "0.50", "trading"],
+    ]
+
+
+def test_messages_are_filtered_by_series(server):
+    lines = run_cli(*watch(server, "000004", "--json", "--count", 3)).stdout.splitlines()
+    told = [(each["type"], each["series"]) for each in map(json.loads, lines)]
+    assert told == [("symbol_mapping", PUT), ("trading_status", PUT), ("add_order", PUT)]
+
+
+def test_the_book_follows_trades_until_the_exchange_stops(server):
+    command = [*COMMAND, *watch(server, CALL, "--book", "--json")]
+    with subprocess.Popen(command, env=ENVIRONMENT, stdout=subprocess.PIPE) as process:
+        try:
+            process.stdout.readline()
+            server.order("sell", 5, "1.10")
+            book = json.loads(process.stdout.readline())
+        finally:
+            server.stop()
+    assert (book["bids"], book["last"]) == (
+        [{"price": "1.10", "qty": 8}],
+        {"price": "1.10", "qty": 2},
+    )
+    assert process.returncode == 0
+
+
+def test_a_terminal_gets_the_book(server):
+    ours, theirs = os.openpty()
+    command = [*COMMAND, *watch(server, CALL, "--count", "1")]
+    subprocess.run(command, env=ENVIRONMENT, stdout=theirs, timeout=30, check=True)
+    screen = os.read(ours, 65_536).decode()
+    os.close(ours)
+    os.close(theirs)
+    assert "1.25" in screen and "add_order" not in screen
+
+
+def test_mistakes_are_named(server):
+    result = run_cli(*watch(server, "NONE"))
+    assert (result.returncode, result.stdout) == (2, "") and "NONE" in result.stderr
+    server.stop()
+    result = run_cli(*watch(server))
+    assert result.returncode == 1 and "edgx-sim serve" in result.stderr
