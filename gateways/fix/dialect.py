@@ -20,6 +20,7 @@ LOGON = "A"
 BUSINESS_REJECT = "j"
 EXECUTION_REPORT = "8"
 CANCEL_REJECT = "9"
+TRADE_CORRECTION = "UCC"
 NEW_ORDER = "D"
 CANCEL = "F"
 REPLACE = "G"
@@ -70,6 +71,8 @@ SERIES_TAGS = (200, 205, 201, 202)
 _ECHOED_TAGS = (1, 18, 47, 59, 77, 99, 111, 126, 439, 440, 1462, 7933, 8020, 9324, 22017)
 _UNECHOED_TAGS = (100, 109, 110, 7692, 7699, 7928, 9303, 9350, 9370, 9400, 9479, 9732)
 _FILL_TAGS = (442, Group(382, (375, 337)), 7694, 75)
+_MASS_CANCEL_TAGS = (7700, 7695, Group(7698, (7699,)), 7933, 25017)
+_DROP_COPY_TAGS = (9688, 9689, 9617, 25019)
 
 OPTIONS = Dialect(
     OPTIONS_FIELDS,
@@ -82,7 +85,10 @@ OPTIONS = Dialect(
             (*SERIES_TAGS, 44, *(tag for tag in _ECHOED_TAGS if tag != 47), *_UNECHOED_TAGS),
         ),
         CANCEL: Layout(
-            "OrderCancelRequest", "request", (11, 60), (41, 37, 38, 54, 55, *SERIES_TAGS, 77, 7700)
+            "OrderCancelRequest",
+            "request",
+            (60,),  # 11 too, except in a purge
+            (11, 41, 37, 38, 54, 55, *SERIES_TAGS, 77, *_MASS_CANCEL_TAGS),
         ),
         REPLACE: Layout(
             "OrderCancelReplaceRequest",
@@ -93,13 +99,23 @@ OPTIONS = Dialect(
         EXECUTION_REPORT: Layout(
             "ExecutionReport",
             "report",
-            (20, 17, 150, 39, 11, 37, 167, 55, 54, 38, 32, 31, 14, 151, 6, 60),
+            (20, 150, 60),  # a mass cancel's summary and a purge notice are about no one order
             (
+                *(17, 39, 11, 37, 167, 55, 54, 38, 32, 31, 14, 151, 6),
                 *(41, *SERIES_TAGS, 44, *_ECHOED_TAGS, *_FILL_TAGS),
-                *(9730, 9690, 9691, 378, 198, 103, 58, 22058),
+                *(9730, 9690, 9691, 378, 198, 424, 425, 426, 103, 58, 22058),
+                *(7695, 7696, 7697, 25017, *_DROP_COPY_TAGS),
             ),
         ),
-        CANCEL_REJECT: Layout("OrderCancelReject", "report", (11, 41, 37, 39, 434), (1, 102, 58)),
+        CANCEL_REJECT: Layout(
+            "OrderCancelReject", "report", (11, 41, 37, 39, 434), (1, 102, 58, 7695)
+        ),
+        TRADE_CORRECTION: Layout(
+            "TradeCancelCorrect",
+            "report",
+            (20, 17, 19, 37, 11, 167, 55, 54, 32, 31, 9730, 42, 60),
+            (*SERIES_TAGS, 77, 439, 440, 9324, 9620, 6655, *_DROP_COPY_TAGS),
+        ),
     },
     {
         "AB": "NewOrderMultileg",

@@ -5,14 +5,24 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from msgspec import structs
-
 from exchange.journal.records import Batch, Traffic
-from exchange.model.commands import CancelOrder, Command
-from exchange.model.events import CancelRejected, OrderEvent, Step
+from exchange.model.commands import MassCancel
+from exchange.model.events import (
+    CancelRejected,
+    DayStarted,
+    Event,
+    FillAdjusted,
+    MassCancelled,
+    OrderEvent,
+    Step,
+)
 from exchange.model.instruments import Market
+from gateways.commit_cycle import AwakePorts
 from gateways.fix.connection import Connection
 from gateways.fix.dialect import DIALECTS
+from gateways.fix.drop_copy import DROP_ROLES, DropCopies
+from gateways.fix.mass_cancels import answer, purge_notices
+from gateways.fix.midnight import Midnight
 from gateways.fix.plain_log import PlainLog
 from gateways.fix.port import Port
 from gateways.fix.values import format_timestamp
@@ -22,6 +32,7 @@ from gateways.traffic_store import TrafficStore
 
 LOGOUT_WAIT_S = 1.0
 _LOGOUT_POLL_S = 0.01
+_RARE_EVENTS = frozenset((FillAdjusted, MassCancelled, DayStarted))
 
 
 class FixGateway:
@@ -30,12 +41,16 @@ class FixGateway:
         self._plain_log = PlainLog(log_path)
         self._store = TrafficStore(hub.journal)
         self._lobby = Lobby()
-        self._awake: list[Port] = []  # a commit visits these ports and no others
+        self._awake = AwakePorts()
         self._ports = {
             settings.key: Port(settings, hub, self._store, self._awake)
             for settings in hub.settings.sessions
             if settings.protocol == "fix"
         }
+        ports = list(self._ports.values())
+        self._midnight = Midnight(hub, ports)
+        drops = [port for port in ports if port.session.settings.role in DROP_ROLES]
+        self._copies = DropCopies(hub, drops) if drops else None
 
     def protocol_factory(self, market: Market) -> Callable[[], asyncio.Protocol]:
         directory: dict[str, dict[str, Port]] = {}
@@ -54,28 +69,32 @@ class FixGateway:
                 port = self._ports.get(event.order.session)
             elif isinstance(event, CancelRejected):
                 port = self._ports.get(event.session)
-                event = _with_our_reason(event, step.command)
             else:
+                if type(event) in _RARE_EVENTS:
+                    self._report_rare(event, number, step)
                 continue
             if port is not None:
                 if not port.is_awake:
                     port.wake()
                 time = time or format_timestamp(step.time_ns)
                 port.reports.by_type[type(event)](event, number, time)
+        if self._copies is not None:
+            self._copies.report(step)
 
     def collect(self) -> list[Traffic]:
-        return [traffic for port in self._awake if (traffic := port.collect())]
+        return self._awake.collect()
 
     def release(self, offset: int) -> None:
-        for port in self._awake:
-            port.release(offset)
-        self._awake.clear()
+        self._awake.release(offset)
 
     def restore(self, offset: int, batch: Batch) -> None:
         for traffic in batch.traffic:
             if port := self._ports.get(traffic.session):
                 port.session.restore(traffic)
                 self._store.note(offset, traffic)
+        self._midnight.restore(batch)
+        if self._copies is not None:
+            self._copies.restore(batch)
 
     async def shut_down(self) -> None:
         """Log every client out, give them a moment to answer, and close all connections."""
@@ -97,12 +116,21 @@ class FixGateway:
         self._lobby.clear()
         self._plain_log.close()
 
+    def _report_rare(self, event: Event, number: int, step: Step) -> None:
+        time = format_timestamp(step.time_ns)
+        if isinstance(event, DayStarted):
+            self._midnight.strike(step.time_ns)
+        elif isinstance(event, FillAdjusted):
+            if port := self._ports.get(event.side.order.session):
+                port.wake()
+                port.reports.by_type[FillAdjusted](event, number, time)
+        elif isinstance(event, MassCancelled) and isinstance(command := step.command, MassCancel):
+            for session, msg_type, fields in (
+                *purge_notices(command, step.events, time),
+                *answer(command, event, time),
+            ):
+                if port := self._ports.get(session):
+                    port.wake().outbox.send(msg_type, fields)
+
     def _connected(self) -> list[Port]:
         return [port for port in self._ports.values() if port.link is not None]
-
-
-def _with_our_reason(event: CancelRejected, command: Command) -> CancelRejected:
-    """Of a cancel that names no order, such as a mass cancel, "no such order" says too little."""
-    if isinstance(command, CancelOrder) and command.refusal and not command.orig_cl_ord_id:
-        return structs.replace(event, reason=command.refusal)
-    return event

@@ -12,7 +12,7 @@ from operator import itemgetter
 
 from msgspec import Struct
 
-from gateways.fix.dialect import BEGIN_STRING, HEADER, LOGON, Dialect, Layout
+from gateways.fix.dialect import BEGIN_STRING, HEADER, LOGON, Dialect, Group, Layout
 from gateways.fix.faults import Fault, MalformedError, Problem
 from gateways.fix.fields import DATA_AFTER
 from gateways.fix.values import check_value
@@ -43,6 +43,7 @@ class Shape:
         self.layout = layout if layout is not None and layout.role != "report" else None
         # Where each value is in `Message.values`. Tags that we ignore are left out.
         self.places: dict[int, int] = {}
+        self.group_places: dict[int, list[int]] = {}  # the same for members of repeating groups
         self.problem = next(iter(self._place(tags)), None)
         self.is_request = self.layout is not None and self.layout.role == "request"
         self.envelope = self.picker(ENVELOPE_TAGS)
@@ -71,7 +72,9 @@ class Shape:
         fields = self.dialect.fields
         layout = self.layout or Layout("", "request", ())
         header = {*HEADER.required, *HEADER.optional}
-        body = {*layout.required, *layout.optional}
+        groups = [each for each in layout.optional if isinstance(each, Group)]
+        body = {*layout.required, *layout.optional, *(group.count_tag for group in groups)}
+        members = {member for group in groups for member in group.members}
         # Engines put all sorts of things in a Logon or an order, but not in a Heartbeat.
         is_closed = layout.role == "admin" and self.msg_type != LOGON
         problems = []
@@ -80,6 +83,8 @@ class Shape:
             tag = int(text)
             if text[0] in "-0":
                 problems.append(Problem(Fault.INVALID_TAG, tag))
+            elif tag in members:
+                self.group_places.setdefault(tag, []).append(position)
             elif tag in self.places:
                 problems.append(Problem(Fault.REPEATED, fields[tag]))
             elif tag in header or tag in body:
@@ -102,6 +107,17 @@ class Message(Struct, gc=False):
     def get(self, tag: int) -> str:
         """Empty if the field is absent."""
         return self.values[self.shape.places.get(tag, -1)]
+
+    def get_group(self, count_tag: int, tag: int) -> list[str]:
+        """One member's value in each entry. Raises MalformedError if they are miscounted."""
+        fields = self.shape.dialect.fields
+        found = [self.values[place] for place in self.shape.group_places.get(tag, ())]
+        for value in found:
+            check_value(fields[tag], value)
+        if int(self.get(count_tag) or 0) != len(found):
+            advice = f"must be {len(found)}, the number of {fields[tag]} fields"
+            raise MalformedError(Fault.OUT_OF_RANGE, fields[count_tag], advice)
+        return found
 
     def check(self) -> None:
         """Raises MalformedError for the first thing wrong with its tags or its values."""

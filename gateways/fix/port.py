@@ -5,8 +5,9 @@ from time import time_ns
 import structlog
 
 from exchange.journal.records import Traffic
-from exchange.model.commands import SessionDown, SessionUp
+from exchange.model.commands import Command, SessionDown, SessionUp
 from exchange.settings.sessions import SessionSettings
+from gateways.commit_cycle import AwakePorts
 from gateways.fix.message import Message
 from gateways.fix.outbox import Output, Resend
 from gateways.fix.reports import Reports
@@ -22,11 +23,11 @@ _log = structlog.get_logger()
 
 class Port:
     def __init__(
-        self, settings: SessionSettings, hub: Hub, store: TrafficStore, awake: list["Port"]
+        self, settings: SessionSettings, hub: Hub, store: TrafficStore, awake: AwakePorts
     ) -> None:
         self.key = settings.key
         self.session = Session(settings, self)
-        self.reports = Reports(settings, self.session.outbox, lambda: hub.venue.trading_date)
+        self.reports = Reports(settings, self.session.outbox.send, lambda: hub.venue.trading_date)
         self.link: Link | None = None
         self.is_awake = False
         self._hub = hub
@@ -34,6 +35,7 @@ class Port:
         self._awake = awake
         self._requests = Requests(self.session, hub.venue.has_live_order)
         self._is_up = False
+        self._is_dismissed = False
         self._traffic: Traffic | None = None
         self._output: Output = []
 
@@ -66,12 +68,23 @@ class Port:
             self.link.close()
             self.link = None
 
+    def dismiss(self, why: str) -> list[Command]:
+        """Log the client out. The caller is to run the commands that tell the exchange so."""
+        if not self._is_up:
+            return []
+        self._is_dismissed = True
+        self.wake().expel(why)
+        self._is_dismissed = False
+        return [SessionDown(self.key)]
+
     # What the session layer calls
 
     def logged_on(self) -> None:
         _log.info("logged on", session=self.key, peer=self.link and self.link.peer)
         self._is_up = True
         self._hub.submit(SessionUp(self.key))
+        if not self._is_up:  # midnight fell due first, so its SessionDown came too early
+            self._hub.submit(SessionDown(self.key))
 
     def logged_off(self, why: str) -> None:
         if not self._is_up:
@@ -79,7 +92,8 @@ class Port:
             return
         _log.info("logged off", session=self.key, why=why)
         self._is_up = False
-        self._hub.submit(SessionDown(self.key))
+        if not self._is_dismissed:
+            self._hub.submit(SessionDown(self.key))
 
     def handle(self, message: Message) -> None:
         command = self._requests.translate(message)

@@ -1,16 +1,16 @@
-"""Turns events into one session's Execution Reports and Cancel Rejects."""
+"""Turns events into one session's Execution Reports, Cancel Rejects and trade corrections."""
 
 from collections.abc import Callable
 from datetime import date
-from functools import lru_cache
 from typing import Any
-from zlib import crc32
 
 from exchange.model import reasons
 from exchange.model.events import (
     Accepted,
+    Avoided,
     Cancelled,
     CancelRejected,
+    FillAdjusted,
     Filled,
     OrderEvent,
     OrderStatus,
@@ -18,26 +18,30 @@ from exchange.model.events import (
     Replaced,
     Restated,
 )
-from exchange.model.ids import base36, format_order_id
-from exchange.model.instruments import split_osi
-from exchange.model.orders import Instructions, Side
+from exchange.model.ids import base36, format_exec_id, format_order_id
 from exchange.model.prices import average_price, format_price
-from exchange.model.reasons import Reason
 from exchange.settings.sessions import SessionSettings
-from gateways.fix.dialect import CANCEL_REJECT, EXECUTION_REPORT
-from gateways.fix.outbox import Outbox
-from gateways.fix.terms import ECHO_NAMES, FIELDS, NAME_TAGS, OPEN_CLOSE, SIDES, TIMES_IN_FORCE
-from gateways.fix.values import as_text, format_timestamp
+from gateways.fix.dialect import CANCEL_REJECT, EXECUTION_REPORT, TRADE_CORRECTION
+from gateways.fix.report_fields import (
+    avoided_fields,
+    day_fields,
+    echo_fields,
+    join_fields,
+    order_fields,
+    reason_fields,
+    series_fields,
+    trade_fields,
+    working_price_fields,
+)
+from gateways.fix.terms import ECHO_NAMES
+from gateways.fix.values import format_timestamp
+from gateways.order_entry import LIQUIDITY_CODES, OPEN_CLOSE_CODES, SIDE_CODES
 
 # ExecIDs of reports other than fills begin with N, which those of fills never do.
 _NOT_A_FILL = int("N00000000", 36)
 _NO_FILL = "32=0\x0131=0\x01"
 
-_SIDE_CODES = {side: code for code, side in SIDES.items()}
-_TIF_CODES = {tif: code for code, tif in TIMES_IN_FORCE.items()}
-_OPEN_CLOSE_CODES = {effect: code for code, effect in OPEN_CLOSE.items()}
-_LIQUIDITY_CODES = {"added": "A", "removed": "R", "routed": "X", "auction": "C"}
-_ACKNOWLEDGED = {kind: f"{_NO_FILL}9730={code}\x01" for kind, code in _LIQUIDITY_CODES.items()}
+_ACKNOWLEDGED = {kind: f"{_NO_FILL}9730={code}\x01" for kind, code in LIQUIDITY_CODES.items()}
 _STATUS_CODES = {"open": "0", "filled": "2", "cancelled": "4", "rejected": "8"}
 _ORDER_REJECT_CODES = {
     reasons.UNKNOWN_SYMBOL: 1,
@@ -48,6 +52,7 @@ _ORDER_REJECT_CODES = {
     reasons.DUPLICATE: 6,
     reasons.EXPIRED: 8,
 }
+_RESTATEMENT_CODES = {"carried": 1, "reduced": 5, "repriced": 6, "refilled": 6}
 _CANCEL_REJECT_CODES = {reasons.TOO_LATE: 0, reasons.UNKNOWN_ORDER: 1}
 
 
@@ -55,10 +60,22 @@ class Reports:
     """Each method takes an event, its run-wide number, and the TransactTime of its step."""
 
     def __init__(
-        self, settings: SessionSettings, outbox: Outbox, trading_date: Callable[[], date]
+        self,
+        settings: SessionSettings,
+        send: Callable[[str, str], None],
+        trading_date: Callable[[], date],
     ) -> None:
         self._settings = settings
-        self._send = outbox.send
+        self._send = send
+        # Cboe's tables have no report for a stop that is triggered.
+        self._wants_restatement = {
+            "repriced": True,
+            "reduced": True,
+            "triggered": False,
+            "refilled": settings.report_refills,
+            "carried": settings.report_carried_orders,
+            "done_for_day": settings.report_done_for_day,
+        }
         self._trading_date = trading_date
         self.by_type: dict[type, Callable[[Any, int, str], None]] = {
             Accepted: self._accepted,
@@ -68,12 +85,13 @@ class Reports:
             Rejected: self._rejected,
             Restated: self._restated,
             CancelRejected: self._cancel_rejected,
+            FillAdjusted: self._fill_adjusted,
         }
 
     def _accepted(self, event: Accepted, number: int, time: str) -> None:
         rest = _ACKNOWLEDGED[event.liquidity]
         if self._settings.report_working_price:
-            rest += _working_price(event.working_price)
+            rest += working_price_fields(event.working_price)
         self._report(event, _NOT_A_FILL + number, time, "150=0\x0139=0\x01", rest)
 
     def _filled(self, event: Filled, number: int, time: str) -> None:
@@ -81,13 +99,15 @@ class Reports:
         capacity = event.contra_capacity if self._settings.report_capacities else None
         rest = (
             f"32={event.qty}\x0131={format_price(event.price)}\x01"
-            f"{_trade(event.liquidity, event.contra_firm, capacity, self._trading_date())}"
+            f"{trade_fields(event.liquidity, event.contra_firm, capacity, self._trading_date())}"
             f"58={event.rule}\x01"
         )
         self._report(event, event.exec_id, time, kind, rest)
 
     def _cancelled(self, event: Cancelled, number: int, time: str) -> None:
-        rest = _NO_FILL + _why(event.reason)
+        if event.summarised and self._settings.role == "orders":  # a drop copy gets no summary
+            return
+        rest = self._last_trade(event.avoided) + reason_fields(event.reason)
         if event.request_id:
             rest = f"41={event.order.cl_ord_id}\x01{rest}"
         self._report(event, _NOT_A_FILL + number, time, "150=4\x0139=4\x01", rest, event.request_id)
@@ -95,31 +115,48 @@ class Reports:
     def _replaced(self, event: Replaced, number: int, time: str) -> None:
         rest = f"41={event.previous_id}\x01{_NO_FILL}"
         if self._settings.report_working_price:
-            rest += _working_price(event.working_price)
+            rest += working_price_fields(event.working_price)
         self._report(event, _NOT_A_FILL + number, time, "150=5\x0139=5\x01", rest)
 
     def _rejected(self, event: Rejected, number: int, time: str) -> None:
         code = _ORDER_REJECT_CODES.get(event.reason.letter, 0)
-        rest = f"{_NO_FILL}103={code}\x01{_why(event.reason)}"
+        rest = f"{_NO_FILL}103={code}\x01{reason_fields(event.reason)}"
         self._report(event, _NOT_A_FILL + number, time, "150=8\x0139=8\x01", rest)
 
     def _restated(self, event: Restated, number: int, time: str) -> None:
-        if event.cause == "refilled" and not self._settings.report_refills:
+        if not self._wants_restatement[event.cause]:
             return
-        rest = f"{_NO_FILL}378=6\x0158={event.rule}\x01"
+        rest = f"{self._last_trade(event.avoided)}58={event.rule}\x01"
         if event.feed_id is not None:
             rest += f"198={format_order_id(event.feed_id)}\x01"
         # A repricing would say nothing without its price.
         if event.cause == "repriced" and event.working_price is not None:
             rest += f"9690={format_price(event.working_price)}\x01"
-        status = _status("open" if event.leaves else "cancelled", event.filled)
-        self._report(event, _NOT_A_FILL + number, time, f"150=D\x0139={status}\x01", rest)
+        if event.cause == "done_for_day":
+            kind = "150=3\x0139=3\x01"
+        else:
+            status = _status("open" if event.leaves else "cancelled", event.filled)
+            kind = f"150=D\x0139={status}\x01378={_RESTATEMENT_CODES[event.cause]}\x01"
+        trans_type = "3" if event.cause in ("carried", "done_for_day") else "0"
+        self._report(event, _NOT_A_FILL + number, time, kind, rest, trans_type=trans_type)
+
+    def _last_trade(self, avoided: Avoided | None) -> str:
+        if avoided is None or not self._settings.report_avoided_trades:
+            return _NO_FILL
+        return avoided_fields(avoided)
 
     def _report(
-        self, event: OrderEvent, exec_id: int, time: str, kind: str, rest: str, request_id: str = ""
+        self,
+        event: OrderEvent,
+        exec_id: int,
+        time: str,
+        kind: str,
+        rest: str,
+        request_id: str = "",
+        trans_type: str = "0",
     ) -> None:
         order, filled = event.order, event.filled
-        route, terms = _terms(
+        route, terms = order_fields(
             order.how, order.symbol, order.side, order.price, self._settings.report_capacities
         )
         order_id = format_order_id(event.order_id) if event.order_id else "NONE"
@@ -128,9 +165,11 @@ class Reports:
             progress = f"14={filled}\x016={average}\x01"
         else:
             progress = "14=0\x016=0\x01"
+        if order.carried is not None:
+            progress += day_fields(event, order.carried)
         self._send(
             EXECUTION_REPORT,
-            f"{route}20=0\x0117={base36(exec_id, 9)}\x01{kind}"
+            f"{route}20={trans_type}\x0117={base36(exec_id, 9)}\x01{kind}"
             f"11={request_id or order.cl_ord_id}\x0137={order_id}\x01{terms}"
             f"38={order.qty}\x01151={event.leaves}\x01{progress}{rest}60={time}\x01",
         )
@@ -148,87 +187,35 @@ class Reports:
             102: str(_CANCEL_REJECT_CODES.get(event.reason.letter, 2)),
             58: str(event.reason),
         }
-        route = _echo(order.how, False)[0] if order else ""
-        self._send(CANCEL_REJECT, route + _join(fields))
+        route = echo_fields(order.how, False)[0] if order else ""
+        self._send(CANCEL_REJECT, route + join_fields(fields))
+
+    def _fill_adjusted(self, event: FillAdjusted, number: int, time: str) -> None:
+        if not self._settings.report_trade_breaks:
+            return
+        side, order = event.side, event.side.order
+        echo = dict(order.how.echo)
+        fields = {
+            20: 1 if event.new_qty is None and event.new_price is None else 2,
+            17: format_exec_id(event.exec_id),
+            19: format_exec_id(side.exec_id),
+            37: format_order_id(side.order_id),
+            11: order.cl_ord_id,
+            167: "OPT",
+            54: SIDE_CODES[order.side],
+            77: order.how.open_close and OPEN_CLOSE_CODES[order.how.open_close],
+            32: event.qty,
+            31: format_price(event.price),
+            6655: event.new_qty,
+            9620: event.new_price and format_price(event.new_price),
+            9730: LIQUIDITY_CODES[side.liquidity],
+            **{tag: echo.get(ECHO_NAMES[tag]) for tag in (439, 440, 9324)},
+            42: format_timestamp(event.trade_ns),
+            60: time,
+        }
+        route = echo_fields(order.how, False)[0]
+        self._send(TRADE_CORRECTION, route + join_fields(fields) + series_fields(order.symbol))
 
 
 def _status(status: OrderStatus, filled: int) -> str:
     return "1" if status == "open" and filled else _STATUS_CODES[status]
-
-
-def _join(fields: dict[int, Any]) -> str:
-    """Leaves out the fields that have no value."""
-    return "".join(f"{tag}={as_text(str(value))}\x01" for tag, value in fields.items() if value)
-
-
-@lru_cache(maxsize=1_024)
-def _why(reason: Reason) -> str:
-    return _join({58: reason, 22058: reason.sub_letter and f"{reason.sub_letter}: {reason.text}"})
-
-
-def _working_price(price: int | None) -> str:
-    """An options order is displayed at the price at which it is ranked."""
-    return "" if price is None else _join(dict.fromkeys((9690, 9691), format_price(price)))
-
-
-@lru_cache(maxsize=16_384)
-def _terms(
-    how: Instructions, symbol: str, side: Side, price: int | None, with_capacity: bool
-) -> tuple[str, str]:
-    """The header fields and the body fields that are the same in each report of an order."""
-    route, terms, given_name = _echo(how, with_capacity)
-    limit = "" if price is None else f"44={format_price(price)}\x01"
-    name = given_name or _name(symbol)
-    return route, f"167=OPT\x01{name}54={_SIDE_CODES[side]}\x01{limit}{terms}"
-
-
-@lru_cache(maxsize=16_384)
-def _name(symbol: str) -> str:
-    """The series, in whichever symbology the order used."""
-    series = split_osi(symbol)
-    if series is None:
-        return _join({55: symbol})
-    root, day, right, strike = series
-    month, is_call = f"{day:%Y%m}", "1" if right == "call" else "0"
-    strike_text = format_price(strike).rstrip("0").removesuffix(".")
-    return _join({55: root, 200: month, 205: day.day, 201: is_call, 202: strike_text})
-
-
-@lru_cache(maxsize=4_096)
-def _echo(how: Instructions, with_capacity: bool) -> tuple[str, str, str]:
-    """What reports repeat of an order's instructions: header fields, body fields, and the
-    client's own name for a series that no symbol spells."""
-    echo = dict(how.echo)
-    route = {128: echo.get(ECHO_NAMES[115]), 129: echo.get(ECHO_NAMES[116])}
-    terms = {
-        59: _TIF_CODES[how.tif],
-        77: how.open_close and _OPEN_CLOSE_CODES[how.open_close],
-        47: with_capacity and how.capacity,
-        18: how.iso and "f",
-        99: how.stop_price and format_price(how.stop_price),
-        111: how.max_floor,
-        8020: how.display_range,
-        126: how.expire_ns and format_timestamp(how.expire_ns),
-        1462: how.preferred,
-    }
-    passed = {tag: echo.get(ECHO_NAMES[tag]) for tag in (1, 439, 440, 7933, 9324, 22017)}
-    name = {tag: echo.get(FIELDS[tag].name) for tag in NAME_TAGS}
-    return _join(route), _join(terms) + _join(passed), _join(name)
-
-
-@lru_cache(maxsize=4_096)
-def _trade(liquidity: str, contra: str, contra_capacity: str | None, day: date) -> str:
-    is_routed = liquidity == "routed"
-    # The simulator has no OCC clearing numbers, so each firm gets a made-up but steady one.
-    broker = contra if is_routed else f"{crc32(contra.encode()) % 1_000:04d}"
-    return _join(
-        {
-            442: 1,
-            382: 1,
-            375: broker,
-            337: not is_routed and contra,
-            7694: contra_capacity,
-            9730: _LIQUIDITY_CODES[liquidity],
-            75: f"{day:%Y%m%d}",
-        }
-    )

@@ -4,7 +4,6 @@ A request that is well formed but unacceptable still becomes a command, carrying
 that it is journaled and answered like any other.
 """
 
-import re
 from collections import deque
 from collections.abc import Callable
 from functools import lru_cache
@@ -12,20 +11,19 @@ from functools import lru_cache
 from msgspec import structs
 
 from exchange.model import reasons, rules
-from exchange.model.commands import CancelOrder, Command, NewOrder, ReplaceOrder
+from exchange.model.commands import CancelOrder, Command, MassCancel, NewOrder, ReplaceOrder
 from exchange.model.ids import parse_id
 from exchange.model.orders import Order
 from exchange.model.reasons import Reason
 from exchange.model.times import SECOND_NS
 from gateways.fix.dialect import CANCEL, NEW_ORDER
 from gateways.fix.faults import Fault, MalformedError
+from gateways.fix.mass_cancels import MassCancels
 from gateways.fix.message import Message, Picker, Shape
 from gateways.fix.session import Session
 from gateways.fix.terms import (
     FIELDS,
     NAME_TAGS,
-    PRICED_TYPES,
-    STOP_TYPES,
     TERM_TAGS,
     read_price,
     read_qty,
@@ -34,15 +32,14 @@ from gateways.fix.terms import (
     refusal,
 )
 from gateways.fix.values import WHOLE_SECOND_LENGTH, parse_timestamp
+from gateways.order_entry import CL_ORD_ID, PRICED_TYPES, STOP_TYPES, RateWindow
 
 REMEMBERED_CANCELS = 1_000
 
-_CL_ORD_ID = re.compile(r"(?!~)[!#-+\--:<-?A-{}~]{1,20}")
 _BAD_ID = refusal(11, 'must be 1 to 20 ASCII characters, with no space , ; | @ " or leading ~')
 _POSS_DUP = refusal(43, "is Y, and a resent order is never accepted: gap-fill over old orders")
 _NO_PRICE = refusal(44, "is needed for a limit order")
 _UNWANTED_PRICE = refusal(44, "must be left out of a market or stop order")
-_MASS_CANCEL = refusal(7700, "asks for a mass cancel, which is not simulated")
 _DURING_REPLAY = Reason(
     reasons.DURING_REPLAY,
     "received during replay: wait for the Heartbeat after Logon, and for any resend to end",
@@ -65,8 +62,8 @@ class Requests:
         self._firm = session.settings.default_firm
         self._rate_limit = session.settings.rate_limit
         self._max_skew_ns = session.max_skew_s * SECOND_NS
-        self._window_start_ns = 0
-        self._window_count = 0
+        self._window = RateWindow(self._rate_limit)
+        self._mass_cancels = MassCancels(session.settings)
         self._recent_cancels: deque[str] = deque(maxlen=REMEMBERED_CANCELS)
 
     def translate(self, message: Message) -> Command | None:
@@ -103,27 +100,36 @@ class Requests:
             # No symbol spells this series, so the report has to be given the client's own fields.
             name = tuple((FIELDS[tag].name, message.get(tag)) for tag in NAME_TAGS)
             how = structs.replace(how, echo=how.echo + name)
-        too_fast = self._count() if self._rate_limit else None
+        too_fast = self._window.count(self._session.now_ns) if self._rate_limit else None
         refused = too_fast or self._screen(cl_ord_id, sent, poss_dup)
         return NewOrder(
             Order(self._key, cl_ord_id, symbol, side, qty, price, how),
             refused or bad_terms or bad_name or bad_qty or bad_price,
         )
 
-    def _cancel(self, message: Message) -> CancelOrder | None:
-        cl_ord_id = message.get(11)
-        if message.get(7700):
-            return CancelOrder(self._key, cl_ord_id, refusal=_MASS_CANCEL)
-        orig_id, order_id, bad_target = _target(message)
-        if message.get(97) == "Y" and cl_ord_id in self._recent_cancels:
+    def _cancel(self, message: Message) -> CancelOrder | MassCancel | None:
+        cl_ord_id, session = message.get(11), self._session
+        if not cl_ord_id and not (message.get(7700) and session.settings.role == "purge"):
+            raise MalformedError(Fault.MISSING, FIELDS[11])
+        if message.get(97) == "Y" and cl_ord_id and cl_ord_id in self._recent_cancels:
             return None
+        bad_id = _BAD_ID if cl_ord_id and not CL_ORD_ID.fullmatch(cl_ord_id) else None
+        command: CancelOrder | MassCancel
+        if message.get(7700):
+            command = self._mass_cancels.read(message, session.now_ns)
+        else:
+            command = self._cancel_one(message)
+        command.refusal = bad_id or command.refusal
         self._recent_cancels.append(cl_ord_id)
-        self._count()
+        self._window.count(session.now_ns)
+        return command
+
+    def _cancel_one(self, message: Message) -> CancelOrder:
+        orig_id, order_id, bad_target = _target(message)
         qty, bad_qty = read_qty(38, message.get(38))
-        bad_id = None if _CL_ORD_ID.fullmatch(cl_ord_id) else _BAD_ID
         given_qty = qty if message.get(38) else None
-        refused = bad_id or bad_target or bad_qty
-        return CancelOrder(self._key, cl_ord_id, orig_id, order_id, given_qty, refused)
+        refused = bad_target or bad_qty
+        return CancelOrder(self._key, message.get(11), orig_id, order_id, given_qty, refused)
 
     def _replace(self, message: Message) -> ReplaceOrder | CancelOrder | None:
         get = message.get
@@ -132,7 +138,7 @@ class Requests:
         if get(97) == "Y" and self._has_live_order(self._key, cl_ord_id):
             return None
         refused = self._screen(cl_ord_id, get(52), get(43)) or bad_target
-        if self._count() and not refused:
+        if self._window.count(self._session.now_ns) and not refused:
             return CancelOrder(self._key, cl_ord_id, orig_id, order_id)
         qty, bad_qty = read_qty(38, get(38))
         max_floor, bad_floor = read_qty(111, get(111))
@@ -161,7 +167,7 @@ class Requests:
             return _POSS_DUP
         if session.is_holding or session.outbox.resends:
             return _DURING_REPLAY
-        if not _CL_ORD_ID.fullmatch(cl_ord_id):
+        if not CL_ORD_ID.fullmatch(cl_ord_id):
             return _BAD_ID
         if self._max_skew_ns:
             late_ns = session.now_ns - parse_timestamp(sent)
@@ -171,17 +177,6 @@ class Requests:
                 advice = f"must be within {session.max_skew_s} s of {session.outbox.stamp} UTC"
                 return refusal(52, f"{advice}: fix the clock or max_clock_skew_s", reasons.EXPIRED)
         return None
-
-    def _count(self) -> Reason | None:
-        """Counts a request against the rate limit. A window opens with its first request."""
-        now_ns = self._session.now_ns
-        if not 0 <= now_ns - self._window_start_ns < SECOND_NS:
-            self._window_start_ns, self._window_count = now_ns, 0
-        self._window_count += 1
-        if not 0 < self._rate_limit < self._window_count:
-            return None
-        text = f"over {self._rate_limit} messages in a second: slow down or raise rate_limit"
-        return Reason(reasons.RATE_LIMIT, text, rules.ORDER_ENTRY)
 
 
 def _target(message: Message) -> tuple[str, int | None, Reason | None]:

@@ -52,6 +52,7 @@ class Session:
         self._application = application
         self._key = settings.key
         self._restarted = False
+        self._stale_in = 0  # what a client that missed the change of day would log on with
         self._envelope: tuple[str, ...] = ()
         self._pulse = Pulse(0, 0)
         self._gap: Gap | None = None
@@ -68,6 +69,18 @@ class Session:
     def restore(self, traffic: Traffic) -> None:
         self.next_in = traffic.next_in
         self.outbox.next_seq = traffic.next_out
+        self._restarted = False
+
+    def start_day(self) -> None:
+        """The client must be gone, and all that the session held must have been taken."""
+        if self.next_in > 1:
+            self._stale_in = self.next_in
+        self._restart()
+
+    def _restart(self) -> None:
+        self.next_in = self.outbox.next_seq = 1
+        self._restarted = True
+        self._close_gap()
 
     def take(self) -> tuple[Traffic | None, Output]:
         sent, output = self.outbox.take()
@@ -126,11 +139,17 @@ class Session:
         if resets:
             if self.is_logged_on:
                 self._application.commit()
-            self.next_in = self.outbox.next_seq = 1
-            self._restarted = True
-            self._close_gap()
+            self._restart()
+            self._stale_in = 0
         elif seq < self.next_in:
             self._expel_for_low(seq)
+            return
+        elif self.next_in == 1 < self._stale_in <= seq:
+            # Asking for the gap would bring yesterday's cancels again, and only a Logout has Text.
+            self.expel(
+                f"MsgSeqNum {seq} carries on from an earlier trading day: start both sequences "
+                "at 1, or log on with ResetSeqNumFlag (141) = Y"
+            )
             return
         self.is_holding = self.settings.strict_session
         if self.is_holding:

@@ -4,7 +4,6 @@ Both are read once for each distinct set of raw values. A value that is not of i
 raises MalformedError; one that is well formed but unacceptable gives a reason to refuse the order.
 """
 
-import re
 from collections.abc import Iterator
 from datetime import date
 from functools import lru_cache
@@ -12,39 +11,24 @@ from typing import NamedTuple, cast
 
 from exchange.model import reasons, rules
 from exchange.model.instruments import MAX_STRIKE, Right, osi_symbol, split_osi
-from exchange.model.orders import (
-    MAX_QTY,
-    Capacity,
-    Instructions,
-    OpenClose,
-    Routing,
-    Side,
-    Slide,
-    TimeInForce,
-)
+from exchange.model.orders import MAX_QTY, Capacity, Instructions, Side
 from exchange.model.prices import DOLLAR, PriceRangeError, parse_price
 from exchange.model.reasons import Reason
 from exchange.model.times import NEVER_NS
 from gateways.fix.dialect import NEW_ORDER, OPTIONS, SERIES_TAGS
 from gateways.fix.values import check_value, parse_timestamp
+from gateways.order_entry import (
+    OPEN_CLOSE,
+    PRICED_TYPES,
+    ROUTINGS,
+    SIDES,
+    SLIDES,
+    SPELLINGS,
+    STOP_TYPES,
+    TIMES_IN_FORCE,
+)
 
 FIELDS = OPTIONS.fields
-
-SIDES: dict[str, Side] = {"1": "buy", "2": "sell"}
-OPEN_CLOSE: dict[str, OpenClose] = {"O": "open", "C": "close", "N": "none"}
-TIMES_IN_FORCE: dict[str, TimeInForce] = {
-    "0": "day",
-    "1": "gtc",
-    "2": "at_open",
-    "3": "ioc",
-    "4": "fok",
-    "6": "gtd",
-    "7": "at_close",
-}
-PRICED_TYPES = ("2", "4")
-STOP_TYPES = ("3", "4")
-_ROUTINGS: dict[str, Routing] = {"B": "book_only", "P": "post_only"}
-_SLIDES: dict[str, Slide] = {"P": "price_adjust", "m": "multiple_price_adjust", "R": "cancel_back"}
 
 # What goes in `Instructions.echo`, under the names that BOE has for the same fields.
 ECHO_NAMES = {
@@ -68,22 +52,16 @@ TERM_TAGS = tuple(
     if isinstance(tag, int) and tag not in (11, 38, 44, 60, *NAME_TAGS)
 )
 
-_FIRM = re.compile(r"[A-Z0-9]{1,4}"), "1 to 4 capital letters or digits"
-_SHORT = re.compile(r"[A-Za-z0-9]{1,4}"), "1 to 4 letters or digits"
 _SPELLINGS = {
-    115: _FIRM,
-    116: _SHORT,
-    1: (re.compile(r"[!-~]{1,16}"), "1 to 16 ASCII characters without spaces"),
-    109: _SHORT,
-    439: (re.compile(r"[ -~]{1,10}"), "1 to 10 ASCII characters"),
-    440: (re.compile(r"[ -~]{1,10}"), "1 to 10 ASCII characters"),
-    1462: _FIRM,
-    7692: (re.compile(r"[SFGCTE]{1,8}"), "made of the letters S, F, G, C, T and E"),
-    7928: (re.compile(r"[NOBSDd][FM][0-9A-Za-z]?"), "one of NOBSDd, F or M, and any group"),
-    7933: _FIRM,
-    9324: (re.compile(r"[ -~]{1,16}"), "1 to 16 ASCII characters"),
+    115: SPELLINGS["ClearingFirm"],
+    116: SPELLINGS["ClientIDAttr"],
+    1: SPELLINGS["Account"],
+    109: SPELLINGS["ClientIDAttr"],
+    439: SPELLINGS["ClearingAccount"],
+    440: SPELLINGS["ClearingAccount"],
+    **{tag: SPELLINGS[FIELDS[tag].name] for tag in (1462, 7692, 7928, 7933, 9324)},
 }
-_MAX_GROUP_ID = 65_535
+MAX_GROUP_ID = 65_535
 
 
 class Terms(NamedTuple):
@@ -144,15 +122,15 @@ def read_terms(default_firm: str, values: tuple[str, ...]) -> Terms:
     if bool(stop_price) != (given[40] in STOP_TYPES):
         refusals.append(refusal(99, "is needed with 40=3 or 40=4, and only with them"))
     group_id = int(given.get(7699, 0))
-    if 7699 in given and not 1 <= group_id <= _MAX_GROUP_ID:
-        refusals.append(refusal(7699, f"must be from 1 to {_MAX_GROUP_ID}"))
+    if 7699 in given and not 1 <= group_id <= MAX_GROUP_ID:
+        refusals.append(refusal(7699, f"must be from 1 to {MAX_GROUP_ID}"))
     how = Instructions(
         firm=given.get(115, default_firm),
         capacity=cast(Capacity, given[47]),
         tif=tif,
         open_close=OPEN_CLOSE.get(given.get(77, "")),
-        routing=_ROUTINGS.get(given.get(9303, "R")[0], "route"),
-        slide=_SLIDES.get(given.get(9479, "")),
+        routing=ROUTINGS.get(given.get(9303, "R")[0], "route"),
+        slide=SLIDES.get(given.get(9479, "")),
         iso=given.get(18) == "f",
         expire_ns=expire_ns,
         stop_price=stop_price or None,

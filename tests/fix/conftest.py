@@ -1,6 +1,12 @@
 import pytest
 
 from tests.fix.exchange_thread import ExchangeThread
+from tests.support.quickfix_client import write_dictionary
+
+
+@pytest.fixture(scope="session")
+def dictionary(tmp_path_factory):
+    return write_dictionary(tmp_path_factory.mktemp("dictionary"))
 
 
 @pytest.fixture

@@ -1,12 +1,15 @@
 """The hub and the FIX gateway on real sockets, in a thread: quick enough to start for each test."""
 
 import asyncio
+import json
 import threading
+from datetime import datetime
 
 import uvloop
 
 from exchange.journal.file import JournalReader, create_journal
 from exchange.journal.records import Header
+from exchange.model.times import to_ns
 from exchange.settings.parse import parse_settings
 from gateways.fix.gateway import FixGateway
 from gateways.hub import Hub
@@ -26,19 +29,26 @@ comp_id = "PEER"
 rate_limit = 0
 max_clock_skew_s = 0
 
+{others}
+
 [classes.XYZ]
 expirations = [2027-01-15]
 strikes = [10, 55]
 """
 
 
-class ExchangeThread:
-    """`algo` holds ALGO's session settings. The same folder again resumes the run."""
+def _toml(table):
+    return "".join(f"{key} = {json.dumps(value)}\n" for key, value in table.items())
 
-    def __init__(self, folder, **algo):
+
+class ExchangeThread:
+    """`algo` holds ALGO's session settings. `others` holds those of more sessions. The same
+    folder again resumes the run."""
+
+    def __init__(self, folder, others=(), **algo):
         algo = {"cancel_on_disconnect": "none", "max_clock_skew_s": 0} | algo
-        lines = (f"{key} = {str(v).lower() if v is True else repr(v)}" for key, v in algo.items())
-        self.settings = parse_settings(SETTINGS.format(algo="\n".join(lines)))
+        more = "".join(f"[[sessions]]\nmax_clock_skew_s = 0\n{_toml(each)}" for each in others)
+        self.settings = parse_settings(SETTINGS.format(algo=_toml(algo), others=more))
         self.folder = folder
         self.errors = []
         self._clients = []
@@ -66,6 +76,12 @@ class ExchangeThread:
             return result
 
         return self._run(call())
+
+    def submit(self, command):
+        return self.call(lambda: self.hub.submit(command))
+
+    def move_clock(self, eastern):
+        self.call(lambda: self.hub.move_clock(to_ns(datetime.fromisoformat(eastern))))
 
     def stop(self, hang_up=True):
         if hang_up:

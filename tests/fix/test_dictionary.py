@@ -32,7 +32,7 @@ def trade(exchange, algo):
     algo.send("G", {11: "A3", 41: "A2", 38: 9, 44: "1.215", 60: utc_now()})
     for name in ("A4", "A5"):
         algo.send("F", {11: name, 41: "A2", 60: utc_now()})
-    algo.send("F", {11: "M", 7700: "A", 60: utc_now()})
+    algo.send("F", {11: "M", 7700: "Z", 60: utc_now()})
     algo.drain()
     away = AwayQuote("XYZ270115C00055000", None, 0, 13_000, 5, "ARCA")
     exchange.call(lambda: exchange.hub.submit(away))

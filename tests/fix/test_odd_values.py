@@ -17,8 +17,18 @@ def test_every_request_is_answered(peer):
         msg_type = chance.choice("DDFG")
         layout = OPTIONS.messages[msg_type]
         fields = valid | {11: f"O{number}", 54: chance.choice("12"), 41: f"O{number - 1}"}
-        for tag in chance.sample([*layout.required, *layout.optional, 115, 116, 43, 52], 2):
+        tags = [tag for tag in layout.required + layout.optional if isinstance(tag, int)]
+        for tag in chance.sample([*tags, 115, 116, 43, 52], 2):
             fields[tag] = chance.choice([*ODD, *OPTIONS.fields[tag].values])
         peer.send(msg_type, fields)
         assert peer.receive()[35] in ("3", "8", "9"), fields
         peer.drain()
+
+
+def test_every_purge_that_asks_for_a_summary_is_answered(start):
+    purge = start(role="purge", rate_limit=0).logged_on()
+    for tag in (11, 55, 115, 7695, 7698, 7699, 7700, 7933, 25017):
+        for value in ODD:
+            fields = {60: utc_now(), 7700: "FSL", 7695: "M", 7698: 1, 7699: 5, tag: value}
+            purge.send("F", fields)
+            assert purge.receive()[35] in ("3", "8", "9"), fields

@@ -23,11 +23,6 @@ def replace(client, name, target, qty, price, fields=None):
     client.send("G", {11: name, 41: target, 38: qty, 44: price, 60: utc_now()} | (fields or {}))
 
 
-def rest(client, name="A", side="buy", qty=10, price="1.20", fields=None):
-    client.order(name, side, qty, price, fields)
-    return client.expect("8", {11: name, 150: 0})
-
-
 def journaled_orders(exchange):
     batches = exchange.call(lambda: list(exchange.hub.journal.read(Batch)))
     commands = [step.command for _, batch in batches for step in batch.steps]
@@ -63,15 +58,15 @@ def test_an_acknowledgement_and_its_fills(algo, peer):
 
 def test_a_routed_fill_names_the_venue(exchange, algo):
     exchange.call(lambda: exchange.hub.submit(AwayQuote(CALL, None, 0, 12_000, 5, "ARCA")))
-    rest(algo, qty=5)
+    algo.rest(qty=5)
     assert algo.expect("8", {150: 2, 9730: "X", 375: "ARCA", 337: None})[17].startswith("R")
 
 
 def test_an_order_by_cboe_symbol_is_answered_by_cboe_symbol(exchange, algo, peer):
     symbol = exchange.hub.venue.listing.find(CALL).cboe_symbol
-    ack = rest(algo, fields=BY_SYMBOL_ALONE | {55: symbol})
+    ack = algo.rest(fields=BY_SYMBOL_ALONE | {55: symbol})
     assert ack.pick(55, 200, 202) == (symbol, None, None)
-    rest(peer, side="sell")
+    peer.rest(side="sell")
     peer.expect("8", {150: 2, **SERIES})
     algo.expect("8", {150: 2, 55: symbol, 200: None})
 
@@ -225,7 +220,7 @@ def test_a_refusal_is_journaled(exchange, algo):
 
 
 def test_a_live_cl_ord_id_is_a_duplicate(algo):
-    rest(algo)
+    algo.rest()
     algo.order("A", "buy", 1, "1.20")
     assert algo.expect("8", {150: 8, 103: 6})[58].startswith("D: ")
 
@@ -251,8 +246,8 @@ def test_past_the_rate_limit_orders_are_refused_and_replaces_cancel(start, monke
     algo = start(rate_limit=2).logged_on()
     now_ns = [1_800_000_000 * 10**9]
     monkeypatch.setattr("gateways.fix.port.time_ns", lambda: now_ns[0])
-    rest(algo, "A")
-    rest(algo, "B")
+    algo.rest("A")
+    algo.rest("B")
     now_ns[0] += 10**9 - 1
     algo.order("C", "buy", 1, "1.20")
     assert algo.expect("8", {150: 8})[58].startswith("K: ")
@@ -261,11 +256,11 @@ def test_past_the_rate_limit_orders_are_refused_and_replaces_cancel(start, monke
     cancel(algo, "B2", "B")
     algo.expect("8", {150: 4, 11: "B2", 41: "B"})
     now_ns[0] += 1
-    rest(algo, "D")
+    algo.rest("D")
 
 
 def test_a_replace_and_a_cancel_by_either_id(algo):
-    order_id = rest(algo)[37]
+    order_id = algo.rest()[37]
     replace(algo, "B", "A", 7, "1.25")
     algo.expect("8", {150: 5, 39: 5, 11: "B", 41: "A", 37: order_id, 38: 7, 44: "1.25", 151: 7})
     cancel(algo, "C", None, {37: order_id})
@@ -276,10 +271,10 @@ def test_a_replace_and_a_cancel_by_either_id(algo):
 def test_cancel_rejects(algo, peer):
     cancel(algo, "X", "NOBODY")
     algo.expect("9", {11: "X", 41: "NOBODY", 37: "NONE", 39: 8, 434: 1, 102: 1})
-    order_id = rest(algo, fields={1: "ACCT"})[37]
+    order_id = algo.rest(fields={1: "ACCT"})[37]
     replace(algo, "B", "A", 10, None)
     assert "(44)" in algo.expect("9", {37: order_id, 39: 0, 434: 2, 102: 2, 1: "ACCT"})[58]
-    rest(peer, side="sell")
+    peer.rest(side="sell")
     algo.expect("8", {150: 2})
     cancel(algo, "C", "A")
     algo.expect("9", {37: order_id, 39: 2, 434: 1, 102: 0})
@@ -291,18 +286,13 @@ def test_a_cancel_must_name_its_order(algo):
 
 
 def test_an_unreadable_order_id_cancels_nothing(algo):
-    rest(algo)
+    algo.rest()
     cancel(algo, "X", "A", {37: "not-an-id"})
     algo.expect("9", {102: 1})
 
 
-def test_a_mass_cancel_is_refused_by_name(algo):
-    cancel(algo, "X", None, {7700: "A"})
-    assert "mass cancel" in algo.expect("9", {39: 8, 434: 1, 102: 2})[58]
-
-
 def test_a_failed_replace_can_cancel_the_order(algo):
-    rest(algo)
+    algo.rest()
     replace(algo, "B", "A", 10, "1.205", {9619: "Y"})
     algo.expect("9", {11: "B"})
     algo.expect("8", {150: 4, 11: "A", 41: None})
@@ -310,7 +300,7 @@ def test_a_failed_replace_can_cancel_the_order(algo):
 
 def test_poss_resend_drops_an_order_and_whatever_was_already_done(algo):
     algo.order("DROPPED", "buy", 1, "1.20", {97: "Y"})
-    rest(algo)
+    algo.rest()
     for _ in range(2):
         replace(algo, "B", "A", 5, "1.20", {97: "Y"})
     for _ in range(2):
@@ -323,8 +313,8 @@ def test_optional_fields_and_refills(start, opted_in):
     flags = dict.fromkeys(("report_working_price", "report_capacities", "report_refills"), True)
     exchange = start(**flags if opted_in else {})
     algo = exchange.logged_on()
-    ack = rest(algo, fields={111: 2})
-    rest(exchange.logged_on("PEER"), side="sell", qty=2, fields={47: "B"})
+    ack = algo.rest(fields={111: 2})
+    exchange.logged_on("PEER").rest(side="sell", qty=2, fields={47: "B"})
     fill, *refills = algo.drain()
     got = (*ack.pick(9690, 9691, 47), fill.get(7694))
     assert got == (("1.20", "1.20", "F", "B") if opted_in else (None,) * 4)

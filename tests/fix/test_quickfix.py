@@ -2,7 +2,6 @@
 
 import subprocess
 import sys
-from datetime import UTC, datetime
 
 import pytest
 
@@ -10,13 +9,6 @@ from tests.support.quickfix_client import QuickFix, needs_quickfix, write_dictio
 from tests.support.server import CALL, ROOT, SETTINGS
 
 pytestmark = needs_quickfix
-
-SERIES = {167: "OPT", 55: "XYZ", 200: "202701", 205: "15", 201: "1", 202: "55"}
-
-
-@pytest.fixture(scope="module")
-def dictionary(tmp_path_factory):
-    return write_dictionary(tmp_path_factory.mktemp("dictionary"))
 
 
 @pytest.fixture
@@ -35,84 +27,69 @@ def client(server, dictionary, tmp_path):
         assert client.rejects() == []
 
 
-def send(client, kind, fields):
-    client.send(kind, {**fields, 60: f"{datetime.now(UTC):%Y%m%d-%H:%M:%S}"})
-
-
-def buy(client, name, qty, price, series=SERIES, more=None):
-    terms = {54: 1, 38: qty, 40: 2, 44: price, 47: "C", 77: "O"}
-    send(client, "D", {11: name, **series, **terms, **(more or {})})
-
-
-def expect(client, fields):
-    report = client.next_report()
-    assert {tag: report.get(tag) for tag in fields} == fields, report
-    return report
-
-
 def test_it_orders_replaces_cancels_and_is_filled(server, client):
-    buy(client, "A", 10, "1.20", more={1: "ACCT", 115: "ALGO"})
-    order_id = expect(client, {11: "A", 150: "0", 151: "10", 1: "ACCT", 128: "ALGO"})[37]
-    send(client, "G", {11: "B", 41: "A", 38: 8, 40: 2, 44: "1.25"})
-    expect(client, {11: "B", 41: "A", 150: "5", 37: order_id, 44: "1.25", 151: "8"})
+    client.buy("A", 10, "1.20", more={1: "ACCT", 115: "ALGO"})
+    order_id = client.expect({11: "A", 150: "0", 151: "10", 1: "ACCT", 128: "ALGO"})[37]
+    client.request("G", {11: "B", 41: "A", 38: 8, 40: 2, 44: "1.25"})
+    client.expect({11: "B", 41: "A", 150: "5", 37: order_id, 44: "1.25", 151: "8"})
     server.order("sell", 3, "1.25")
-    expect(client, {11: "B", 150: "1", 32: "3", 31: "1.25", 14: "3", 151: "5", 382: "1"})
-    send(client, "F", {11: "C", 41: "B"})
-    expect(client, {11: "C", 41: "B", 150: "4", 14: "3", 151: "0"})
+    client.expect({11: "B", 150: "1", 32: "3", 31: "1.25", 14: "3", 151: "5", 382: "1"})
+    client.request("F", {11: "C", 41: "B"})
+    client.expect({11: "C", 41: "B", 150: "4", 14: "3", 151: "0"})
 
     server.order("sell", 2, "1.30")
     cboe_symbol = server.get(f"/api/books/{CALL}")["cboe_symbol"]
-    buy(client, "D", 2, "1.35", series={167: "OPT", 55: cboe_symbol})
-    expect(client, {11: "D", 150: "0"})
-    expect(client, {11: "D", 150: "2", 32: "2", 31: "1.30", 6: "1.30", 9730: "R"})
+    client.buy("D", 2, "1.35", series={167: "OPT", 55: cboe_symbol})
+    client.expect({11: "D", 150: "0"})
+    client.expect({11: "D", 150: "2", 32: "2", 31: "1.30", 6: "1.30", 9730: "R"})
 
     # Refusals must pass the dictionary too.
-    buy(client, "E", 1, "3.01")
-    expect(client, {11: "E", 150: "8", 39: "8"})
-    send(client, "F", {11: "F", 41: "NONE-SUCH"})
-    expect(client, {35: "9", 11: "F", 37: "NONE", 102: "1", 434: "1"})
-    send(client, "G", {11: "G", 41: "D", 38: 3, 40: 2, 44: "1.25"})
-    expect(client, {35: "9", 11: "G", 102: "0", 434: "2"})
+    client.buy("E", 1, "3.01")
+    client.expect({11: "E", 150: "8", 39: "8"})
+    client.request("F", {11: "F", 41: "NONE-SUCH"})
+    client.expect({35: "9", 11: "F", 37: "NONE", 102: "1", 434: "1"})
+    client.request("G", {11: "G", 41: "D", 38: 3, 40: 2, 44: "1.25"})
+    client.expect({35: "9", 11: "G", 102: "0", 434: "2"})
 
 
 def test_it_recovers_fills_missed_while_disconnected(server, client):
-    buy(client, "A", 10, "1.20")
-    expect(client, {11: "A", 150: "0"})
+    client.buy("A", 10, "1.20")
+    client.expect({11: "A", 150: "0"})
     client.settle()  # the engine stores a sequence number only after its callback
     client.logout()
     server.order("sell", 3, "1.20")
     client.logon()
-    expect(client, {11: "A", 150: "1", 32: "3", 43: "Y"})
+    client.expect({11: "A", 150: "1", 32: "3", 43: "Y"})
 
     client.kill()
     server.order("sell", 5, "1.20")
     server.order("sell", 2, "1.20")
     client.start(server.ports["options_fix"])
-    expect(client, {11: "A", 150: "1", 32: "5", 14: "8", 43: "Y"})
-    expect(client, {11: "A", 150: "2", 32: "2", 14: "10", 43: "Y"})
+    client.expect({11: "A", 150: "1", 32: "5", 14: "8", 43: "Y"})
+    client.expect({11: "A", 150: "2", 32: "2", 14: "10", 43: "Y"})
     assert len(client.reports()) == 4
 
 
 def test_it_recovers_fills_across_a_killed_exchange(server, client):
-    buy(client, "A", 10, "1.20")
-    order_id = expect(client, {11: "A", 150: "0"})[37]
+    client.buy("A", 10, "1.20")
+    order_id = client.expect({11: "A", 150: "0"})[37]
     client.logout()
     server.order("sell", 3, "1.20")
     server.restart()
     server.order("sell", 4, "1.20")
     client.logon()
-    expect(client, {37: order_id, 150: "1", 32: "3", 43: "Y"})
-    expect(client, {37: order_id, 150: "1", 32: "4", 43: "Y"})
+    client.expect({37: order_id, 150: "1", 32: "3", 43: "Y"})
+    client.expect({37: order_id, 150: "1", 32: "4", 43: "Y"})
 
     # Killed under a live link. An order sent meanwhile leaves a gap in the other direction.
     server.kill()
     client.wait_for_logout()
-    buy(client, "LOST", 1, "1.10")
+    client.buy("LOST", 1, "1.10")
     server.start()
     client.wait_for_logon()
-    expect(client, {11: "LOST", 150: "8"})  # it was resent with PossDupFlag, which Cboe refuses
-    send(client, "F", {11: "B", 41: "A"})
-    expect(client, {37: order_id, 150: "4", 14: "7"})
+    client.expect({11: "LOST", 150: "8"})  # it was resent with PossDupFlag, which Cboe refuses
+    client.request("F", {11: "B", 41: "A"})
+    client.expect({37: order_id, 150: "4", 14: "7"})
     assert any(each[35] == "2" for each in client.received)
     assert not any(each.get(141) == "Y" for each in client.sent + client.received)
     assert server.book() == ([], [])

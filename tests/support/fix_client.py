@@ -112,3 +112,8 @@ class FixClient:
         terms = {54: {"buy": 1, "sell": 2}[side], 38: qty, 40: 1 if price is None else 2, 44: price}
         body = {11: cl_ord_id, 60: utc_now(), **SERIES, **terms, 47: "F", 77: "O"}
         self.send("D", body | (fields or {}))
+
+    def rest(self, cl_ord_id="A", side="buy", qty=10, price="1.20", fields=None):
+        """Sends an order and returns its acknowledgement."""
+        self.order(cl_ord_id, side, qty, price, fields)
+        return self.expect("8", {11: cl_ord_id, 150: 0})

@@ -2,6 +2,7 @@
 
 import json
 import queue
+import shutil
 import subprocess
 import sys
 import threading
@@ -10,6 +11,8 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
+
+from tests.support.fix_client import SERIES
 
 needs_quickfix = pytest.mark.skipif(
     find_spec("quickfix") is None,
@@ -50,6 +53,14 @@ def write_dictionary(folder, market="options"):
     return path
 
 
+def _pairs(fields):
+    """A list of dicts is a repeating group."""
+    return [
+        (tag, list(map(_pairs, value)) if isinstance(value, list) else str(value))
+        for tag, value in fields.items()
+    ]
+
+
 class QuickFix:
     """One session. Messages are dicts of text by tag. The store in `folder` outlives `kill`."""
 
@@ -72,7 +83,7 @@ class QuickFix:
     def __exit__(self, *exception):
         self.kill()
 
-    def start(self, port):
+    def start(self, port, wait=True):
         """Start the engine and wait until it may send orders."""
         path = self._folder / "client.cfg"
         path.write_text(SETTINGS.format(port=port, folder=self._folder, **self._settings))
@@ -85,7 +96,8 @@ class QuickFix:
         self._events = queue.Queue()
         self._reader = threading.Thread(target=self._read_events, daemon=True)
         self._reader.start()
-        self.wait_for_logon()
+        if wait:
+            self.wait_for_logon()
 
     def kill(self):
         """The link drops with no Logout."""
@@ -97,6 +109,14 @@ class QuickFix:
             while not self._events.empty():
                 self._note(*self._events.get())
             self._logged_on = False
+
+    def end_day(self):
+        """Stop, and forget the sequence numbers, as the engine does at its EndTime."""
+        self.kill()
+        shutil.rmtree(self._folder / "store")
+
+    def wait_for_text(self, words):
+        self._wait(lambda: any(words in each.get(58, "") for each in self.received), repr(words))
 
     def logout(self):
         self._command("logout")
@@ -122,13 +142,26 @@ class QuickFix:
         self._wait(lambda: any(each.get(112) == mark for each in self.received), "a Heartbeat")
 
     def send(self, kind, fields):
-        self._command("send", kind, [(tag, str(value)) for tag, value in fields.items()])
+        self._command("send", kind, _pairs(fields))
 
     def next_report(self):
         """The next application message that has not been taken yet."""
         self._wait(lambda: len(self.reports()) > self._taken, "a report")
         self._taken += 1
         return self.reports()[self._taken - 1]
+
+    def request(self, kind, fields):
+        self.send(kind, {**fields, 60: f"{datetime.now(UTC):%Y%m%d-%H:%M:%S}"})
+
+    def expect(self, fields):
+        """The next report, which must have these values."""
+        report = self.next_report()
+        assert {tag: report.get(tag) for tag in fields} == fields, report
+        return report
+
+    def buy(self, name, qty, price, series=SERIES, more=None):
+        terms = {54: 1, 38: qty, 40: 2, 44: price, 47: "C", 77: "O"}
+        self.request("D", {11: name, **series, **terms, **(more or {})})
 
     def reports(self):
         return [each for each in self.received if each[35] not in set("012345A")]

@@ -45,6 +45,19 @@ class Relay(quickfix.Application):
     fromApp = fromAdmin
 
 
+def add_field(message, tag, value):
+    """A list is a repeating group: its entries, each a list of fields."""
+    if isinstance(value, list):
+        for entry in value:
+            group = quickfix.Group(tag, entry[0][0])
+            for member, text in entry:
+                group.setField(member, text)
+            message.addGroup(group)
+    else:
+        part = message.getHeader() if message.isHeaderField(tag) else message
+        part.setField(tag, value)
+
+
 def main(settings_path, sub_id):
     settings = quickfix.SessionSettings(settings_path)
     relay = Relay(sub_id)
@@ -58,8 +71,7 @@ def main(settings_path, sub_id):
                 message = quickfix.Message()
                 message.getHeader().setField(35, kind)
                 for tag, value in fields:
-                    part = message.getHeader() if message.isHeaderField(tag) else message
-                    part.setField(tag, value)
+                    add_field(message, tag, value)
                 quickfix.Session.sendToTarget(message, relay.session)
             case ["logout"]:
                 session.logout()
