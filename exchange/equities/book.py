@@ -43,6 +43,8 @@ class StockBook:
                 return _signed(sign, self.peg_reference(-sign), INFINITY)
             case "away":
                 return _signed(sign, self.away.facing(sign).best, INFINITY)
+            case "facing":  # the best price displayed here on the other side
+                return _signed(sign, self.display[-sign].everything.best, INFINITY)
             case "band":
                 return _signed(sign, self.bands and self.bands[sign == BUY], INFINITY)
             case "short_sale":  # the lowest price above the national best bid
@@ -92,10 +94,11 @@ class StockBook:
         """From wherever it is."""
         if order.price is not None:
             self.resize(order, 0, 0)
+        elif order in self.waiting:
+            del self.waiting[order]
         elif order.awaits_stop:
             self.stops.remove(order)
         else:
-            self.waiting.pop(order, None)
             self.watchlist.remove(order)
 
     def working(self) -> list[LiveOrder]:

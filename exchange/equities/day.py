@@ -3,6 +3,7 @@
 from datetime import date
 from functools import partial
 
+from exchange.book.order import LiveOrder
 from exchange.equities.hours import SPANS, Phase, phase_starts
 from exchange.equities.shard import StockShard
 from exchange.equities.working import reprice_beyond_bands
@@ -81,12 +82,22 @@ class StockDay:
         shard.is_closed = phase == Phase.OVER
         shard.awaits_reopening &= not shard.is_closed
         shard.set_status(self._status())
-        self._book.bands = None
         # Expiry comes first, so that no order is re-priced off the others as they go.
-        shard.cancel_where(lambda order: SPANS[order.terms.how.tif][1] < phase, _SESSION_OVER)
+        for order in list(self._ledger.live.values()):
+            if (reason := self._why_ended(order)) is not None:
+                shard.withdraw(order)
+                self._ledger.cancel(order, reason)
         self._apply_bands()
         shard.release()
         shard.settle(shard.ticker)
+
+    def _why_ended(self, order: LiveOrder) -> Reason | None:
+        how, phase = order.terms.how, self._shard.phase
+        if how.tif in ("gtd", "ptd") and (how.expire_ns or 0) <= self._ledger.now_ns:
+            return self._shard.expiry_reason
+        is_market = order.is_market and not order.awaits_stop
+        last = Phase.REGULAR if is_market else SPANS[how.tif][1]
+        return _SESSION_OVER if last < phase else None
 
     def _stop_waiting(self) -> None:
         shard = self._shard

@@ -19,16 +19,21 @@ def hidden_class(order: LiveOrder) -> int:
 
 
 class Level:
-    __slots__ = ("_queues",)
+    __slots__ = ("_is_out_of_order", "_queues")
 
     def __init__(self) -> None:
         self._queues: dict[int, OrderedDict[LiveOrder, int]] = {}
+        self._is_out_of_order = False
 
     def __bool__(self) -> bool:
         return bool(self._queues)
 
     def __iter__(self) -> Iterator[tuple[LiveOrder, int, bool]]:
         """In priority: each order, its size in that class, and whether that size is displayed."""
+        if self._is_out_of_order and DISPLAYED in self._queues:
+            by_time = sorted(self._queues[DISPLAYED].items(), key=lambda entry: entry[0].priority)
+            self._queues[DISPLAYED] = OrderedDict(by_time)
+        self._is_out_of_order = False
         for rank in sorted(self._queues):
             for order, size in self._queues[rank].items():
                 yield order, size, rank == DISPLAYED
@@ -46,6 +51,6 @@ class Level:
             del self._queues[rank]
 
     def restore_time_order(self) -> None:
-        """After an order has come from another price with its timestamp."""
-        queue = self._queues[DISPLAYED]
-        self._queues[DISPLAYED] = OrderedDict(sorted(queue.items(), key=lambda e: e[0].priority))
+        """After an order has come from another price with its timestamp. One quote can bring
+        many, so the sorting waits until the level is next read."""
+        self._is_out_of_order = True

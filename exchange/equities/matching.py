@@ -9,7 +9,7 @@ from exchange.book.order import LiveOrder
 from exchange.book.reserve import next_display
 from exchange.equities.book import StockBook
 from exchange.model import equity_rules as rules
-from exchange.model.prices import CENT, DOLLAR
+from exchange.model.prices import CENT
 
 # Stands for the highest fee to take plus the highest rebate to add.
 POST_ONLY_IMPROVEMENT = CENT
@@ -22,7 +22,7 @@ class Match(NamedTuple):
     displayed: bool
 
 
-def take(ledger: Ledger, book: StockBook, order: LiveOrder, furthest: int) -> None:
+def take(ledger: Ledger, book: StockBook, order: LiveOrder, furthest: int, routes: bool) -> None:
     """Trade here, and route if allowed, at prices up to `furthest`."""
     hit: dict[LiveOrder, None] = {}
     away, sign = book.away.facing(order.sign), order.sign
@@ -39,7 +39,9 @@ def take(ledger: Ledger, book: StockBook, order: LiveOrder, furthest: int) -> No
         if not order.leaves or (matches and not matches[-1].qty):
             continue
         price = away.best
-        if price is None or sign * price > sign * furthest or not _may_route(book, order, price):
+        if not routes or price is None or sign * price > sign * furthest:
+            break
+        if not _may_route(book, order, price):
             break
         if order.leaves >= book.round_lot:
             book.stops.note_trade(price)
@@ -101,11 +103,11 @@ def _matches(
 
 def _trade_price(book: StockBook, sign: int, ranked_at: int) -> int:
     """The resting order's price, unless a displayed order on the incoming side is locking it.
-    Then nobody may trade ahead of that order but by paying half a tick more."""
+    Then nobody may trade ahead of that order but by paying half a tick more (below $1, one)."""
     displayed = book.display[sign].everything.best
     if displayed is None or sign * ranked_at > sign * displayed:
         return ranked_at
-    return displayed + sign * (book.ticks.high // 2) if displayed >= DOLLAR else displayed + sign
+    return displayed + sign * max(1, book.ticks.step_at(displayed + sign) // 2)
 
 
 def _execute(ledger: Ledger, book: StockBook, order: LiveOrder, match: Match) -> None:

@@ -42,12 +42,15 @@ def _midpoint_peg(book: StockBook, order: LiveOrder) -> tuple[int | None, list[W
     least_spread = 1 if kind == "midpoint_unlocked" else 0
     if book.signal("spread", sign) < least_spread:
         return None, [Watch("spread", high=least_spread - 1)]
-    watches = [Watch("spread", low=least_spread)]
-    midpoint, cap = book.signal("midpoint", sign), sign * order.limit
-    price = min(midpoint, cap)
-    watches.append(Watch("midpoint", price, INFINITY if price == cap else price))
+    midpoint, near = book.signal("midpoint", sign), book.signal("near", sign)
+    bounds: list[tuple[Signal, int]] = [("midpoint", midpoint)]
     if kind == "midpoint_or_inside":
-        near = book.signal("near", sign)
-        price = min(price, sign * book.ticks.behind(sign * near, -sign))
-        watches.append(Watch("near", near, near))
+        bounds.append(("near", sign * book.ticks.behind(sign * near, -sign)))
+    cap = sign * order.limit
+    price = min(cap, *(bound for _, bound in bounds))
+    watches = [Watch("spread", low=least_spread)]
+    for signal, bound in bounds:
+        # Any of them can push the price back; only the one that is holding it can free it.
+        holds = bound == price != cap
+        watches.append(Watch(signal, price, book.signal(signal, sign) if holds else INFINITY))
     return sign * price, watches

@@ -5,12 +5,19 @@ Nothing here changes a book. Each step may pull the price back, and notes what w
 
 from exchange.book.order import LiveOrder
 from exchange.equities.book import StockBook
+from exchange.equities.matching import least_fill
 from exchange.equities.pegs import peg_price
 from exchange.equities.watchlist import Signal, Watch
 from exchange.model import equity_rules as rules
 from exchange.model import reasons
 from exchange.model.prices import format_price
 from exchange.model.reasons import Reason
+
+
+def follows_market(order: LiveOrder) -> bool:
+    """Whether it keeps moving towards its limit. Other orders have their limit cut instead."""
+    how = order.terms.how
+    return how.peg is not None or how.slide in ("multiple_slide", "multiple_price_adjust")
 
 
 class Placement:
@@ -25,10 +32,7 @@ class Placement:
         self.limit = order.limit  # cut for good, unless the order follows the market
         self.rule = rules.PEGGED if how.peg else ""  # the last that decided its price
         self.watches: list[Watch] = []
-        self._follows = how.peg is not None or how.slide in (
-            "multiple_slide",
-            "multiple_price_adjust",
-        )
+        self._follows = follows_market(order)
 
         wanted: int | Reason | None = order.limit
         if how.peg is not None:
@@ -36,7 +40,12 @@ class Placement:
         if isinstance(wanted, Reason):
             self.refusal = wanted
         elif wanted is not None:
-            self._avoid_away_quote(self._above_the_bid(self._within_bands(wanted)))
+            price = self._above_the_bid(self._within_bands(wanted))
+            if how.hidden:
+                self.price = self._up_to_displayed_orders(self._up_to_away_quote(price))
+            else:
+                self.price, self.shown_at = self._clear_of_away_quote(price)
+            self._watch_undisplayed_price(self.price)
 
     def _within_bands(self, price: int) -> int:
         sign, band = self._order.sign, self._read("band")
@@ -56,31 +65,56 @@ class Placement:
         self._pull_back("short_sale", price, Reason(reasons.SHORT_SALE, text, rules.SHORT_SALE))
         return price
 
-    def _avoid_away_quote(self, price: int) -> None:
+    def _up_to_away_quote(self, price: int) -> int:
+        """A hidden order may lock it, but not cross."""
+        return price if self._order.sign * price <= self._read("away") else self._lock(price)
+
+    def _up_to_displayed_orders(self, price: int) -> int:
+        """Nor may it cross an order here that its minimum quantity keeps it from trading with."""
+        order, facing = self._order, self._read("facing")
+        if not least_fill(order) or order.terms.how.routing == "post_only":
+            return price
+        if order.sign * price <= facing:
+            self.watches.append(Watch("facing", low=order.sign * price))
+            return price
+        self.rule = rules.MIN_QTY
+        self.watches.append(Watch("facing", facing, facing))
+        return order.sign * facing
+
+    def _clear_of_away_quote(self, price: int) -> tuple[int, int]:
+        """The ranked and the displayed price. A sweep may lock, and a peg may join our quote."""
         order, book = self._order, self._book
         how, sign, away = order.terms.how, order.sign, self._read("away")
-        self.price, self.shown_at = price, None if how.hidden else price
-        through = sign * price - away
-        # A hidden order may lock. A sweep may do anything, and a peg may join our own quote.
         joins = how.peg is not None and price == book.display[sign].unpegged.best
-        if through > 0 if how.hidden else through >= 0 and not order.sweeps and not joins:
-            locking = book.ticks.widened(sign * away, -sign)
-            text = f"would lock or cross the away quote at {format_price(sign * away)}"
-            reason = Reason(reasons.WOULD_LOCK, text, rules.LOCK_AND_CROSS)
-            self._pull_back("away", locking, reason)
-            self.price = locking
-            if not how.hidden:
-                self.shown_at = book.ticks.behind(sign * away, sign)
-                if how.peg or how.slide in ("price_adjust", "multiple_price_adjust"):
-                    self.price = self.shown_at
-                self.watches.append(Watch("away", high=away))
-            crosses = how.slide == "slide_unless_crossing" and through > 0 and self._on_entry
-            if crosses or self.shown_at == 0:
-                self.refusal = reason
-        if self.price != self.shown_at:  # no quote protects this price, so the market can pass it
-            self.watches.append(Watch("away", low=sign * self.price))
-            if how.short == "short":
-                self.watches.append(Watch("short_sale", low=sign * self.price))
+        if sign * price < away or order.sweeps or joins:
+            return price, price
+        locking, shown_at = self._lock(price), book.ticks.behind(sign * away, sign)
+        if not shown_at:
+            self.refusal = self._would_lock()
+        self.watches.append(Watch("away", high=away))
+        adjusts = how.peg is not None or how.slide in ("price_adjust", "multiple_price_adjust")
+        return shown_at if adjusts else locking, shown_at
+
+    def _lock(self, price: int) -> int:
+        """Pull back from `price` to the locking price."""
+        order, sign, away = self._order, self._order.sign, self._read("away")
+        locking = self._book.ticks.widened(sign * away, -sign)
+        self._pull_back("away", locking, self._would_lock())
+        crosses_on_entry = self._on_entry and sign * price > away
+        if crosses_on_entry and order.terms.how.slide == "slide_unless_crossing":
+            self.refusal = self._would_lock()
+        return locking
+
+    def _would_lock(self) -> Reason:
+        text = f"would lock or cross the away quote at {format_price(abs(self._read('away')))}"
+        return Reason(reasons.WOULD_LOCK, text, rules.LOCK_AND_CROSS)
+
+    def _watch_undisplayed_price(self, price: int) -> None:
+        """No quote protects such a price, so the market can pass it."""
+        if price != self.shown_at:
+            self.watches.append(Watch("away", low=self._order.sign * price))
+            if self._order.terms.how.short == "short":
+                self.watches.append(Watch("short_sale", low=self._order.sign * price))
 
     def _pull_back(self, signal: Signal, price: int, reason: Reason) -> None:
         self.rule = reason.rule

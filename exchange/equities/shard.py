@@ -3,7 +3,7 @@
 from msgspec import structs
 
 from exchange.book.ledger import Ledger
-from exchange.book.order import BUY, SELL, LiveOrder, limit_of
+from exchange.book.order import BUY, SELL, LiveOrder, limit_of, priority_of
 from exchange.book.shard import Shard
 from exchange.book.view import BookView, Hold, LevelView
 from exchange.equities import terms as checks
@@ -11,7 +11,7 @@ from exchange.equities.book import StockBook
 from exchange.equities.hours import SPANS, Phase
 from exchange.equities.opening import match_opening, opening_price
 from exchange.equities.pegs import peg_price
-from exchange.equities.working import reprice, reprice_woken, work
+from exchange.equities.working import report_price, reprice, reprice_woken, work
 from exchange.model import equity_rules as rules
 from exchange.model import reasons
 from exchange.model.commands import AwayQuote
@@ -90,7 +90,7 @@ class StockShard(Shard):
         return terms.price == old.price and terms.qty <= old.qty
 
     def enter(self, order: LiveOrder) -> None:
-        if order.awaits_stop:
+        if order.awaits_stop and self._session_has_begun(order):
             self.ledger.stamp(order)
             self.book.stops.add(order)
         elif self._must_wait(order):
@@ -112,7 +112,7 @@ class StockShard(Shard):
             terms = structs.replace(terms, how=how)
         if order.price is not None:
             book.shrink(self.ledger, order, leaves)
-        elif order.awaits_stop:
+        elif order.awaits_stop and order not in book.waiting:
             book.stops.amend(order, terms)
         order.terms, order.leaves = terms, leaves
         if terms.how.short != old.short and order in book.watchlist.entries:
@@ -121,15 +121,12 @@ class StockShard(Shard):
 
     def settle(self, symbol: str) -> None:
         book = self.book
-        if self.awaits_reopening or (self.awaits_opening and self.phase == Phase.REGULAR):
-            price = opening_price(book)
-            if price is not None and self.status != "halted":
+        while True:
+            reprice_woken(self.ledger, book)  # first, or what enters could hit a stale price
+            if self._is_due_to_open() and (price := opening_price(book)) is not None:
                 self.open(price)
-        if self.status == "open":
-            while (book.watchlist.entries and reprice_woken(self.ledger, book)) or (
-                book.stops.count and self._trigger_stops()
-            ):
-                pass
+            elif not (book.stops.count and self.status == "open" and self._trigger_stops()):
+                return
 
     def away_quote(self, quote: AwayQuote, symbol: str) -> None:
         self.book.away.update(quote)
@@ -158,25 +155,36 @@ class StockShard(Shard):
 
     def release(self) -> None:
         """A session has begun: its orders enter in time order."""
+        book = self.book
+        for order in [each for each in book.waiting if each.awaits_stop]:
+            if self._session_has_begun(order):
+                del book.waiting[order]
+                book.stops.add(order)
+        reprice_woken(self.ledger, book)
         self._work_in_turn(self._pop_ready())
 
     def suspend(self) -> None:
         """Everything that is working goes to wait, in its time order."""
         book = self.book
-        waiting, book.waiting = book.waiting, {}
-        for order in sorted([*book.working(), *waiting], key=lambda order: order.priority):
+        for order in sorted([*book.working(), *book.waiting], key=priority_of):
             book.remove(order)
             self.ledger.hide(order)
             order.limit = limit_of(order.terms)
             book.waiting[order] = None
 
+    def _is_due_to_open(self) -> bool:
+        is_due = self.awaits_reopening or (self.awaits_opening and self.phase == Phase.REGULAR)
+        return is_due and self.status != "halted"
+
+    def _session_has_begun(self, order: LiveOrder) -> bool:
+        return self.phase >= SPANS[order.terms.how.tif][0]
+
     def _must_wait(self, order: LiveOrder) -> bool:
-        tif = order.terms.how.tif
-        if self.status != "open" or self.phase < SPANS[tif][0]:
+        if self.status != "open" or not self._session_has_begun(order):
             return True
         if order.is_market and self.phase != Phase.REGULAR:
             return not order.awaits_stop
-        return tif == "rho" and self.awaits_opening
+        return order.terms.how.tif == "rho" and self.awaits_opening
 
     def _pop_ready(self) -> list[LiveOrder]:
         ready = [order for order in self.book.waiting if not self._must_wait(order)]
@@ -185,11 +193,24 @@ class StockShard(Shard):
         return ready
 
     def _work_in_turn(self, orders: list[LiveOrder]) -> None:
+        """A peg with nothing to follow goes last: one of the others may become its reference."""
+        unpriced = []
         for order in orders:
-            if order.leaves:
-                work(self.ledger, self.book, order)
-                while reprice_woken(self.ledger, self.book):
-                    pass
+            if order.terms.how.peg and isinstance(peg_price(self.book, order)[0], Reason):
+                unpriced.append(order)
+            else:
+                self._let_in(order)
+        for order in unpriced:
+            self._let_in(order)
+
+    def _let_in(self, order: LiveOrder) -> None:
+        """Its acknowledgement is long gone, so a price other than its limit is reported now."""
+        if not order.leaves:
+            return
+        work(self.ledger, self.book, order)
+        if order.price is not None and (order.price != order.terms.price or order.slid_display):
+            report_price(self.ledger, order, rules.PEGGED if order.terms.how.peg else rules.OPENING)
+        reprice_woken(self.ledger, self.book)
 
     def _cannot_peg(self, order: LiveOrder) -> Reason | None:
         book, offset = self.book, order.terms.how.peg_offset
@@ -205,16 +226,16 @@ class StockShard(Shard):
         triggered = self.book.stops.pop_triggered()
         for order in triggered:
             order.triggered = True
-            self.ledger.restate(order, "triggered", rules.ORDER_ENTRY)
+            restated = self.ledger.restate(order, "triggered", rules.ORDER_ENTRY)
             self.enter(order)
-            while reprice_woken(self.ledger, self.book):
-                pass
+            restated.working_price, restated.display_price = order.price, order.slid_display
+            reprice_woken(self.ledger, self.book)
         return bool(triggered)
 
     def _hold(self) -> Hold | None:
         if self.status == "halted":
             return Hold("halted", "trading is halted", rules.HALTS)
-        if self.awaits_reopening or (self.awaits_opening and self.phase == Phase.REGULAR):
+        if self._is_due_to_open():
             who = "orders" if self.awaits_reopening else "RHO orders"
             text = f"{who} are waiting for a two-sided NBBO that is not crossed"
             return Hold("no_nbbo", text, rules.OPENING)

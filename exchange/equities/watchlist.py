@@ -11,7 +11,7 @@ from sortedcontainers import SortedList
 
 from exchange.book.order import LiveOrder, priority_of
 
-Signal = Literal["near", "far", "away", "midpoint", "spread", "band", "short_sale"]
+Signal = Literal["near", "far", "away", "facing", "midpoint", "spread", "band", "short_sale"]
 
 INFINITY = 2**62
 

@@ -6,10 +6,11 @@ from exchange.book.reserve import first_display
 from exchange.equities.book import StockBook
 from exchange.equities.matching import POST_ONLY_IMPROVEMENT, available, least_fill, take
 from exchange.equities.pegs import peg_price
-from exchange.equities.placement import Placement, reach
+from exchange.equities.placement import Placement, follows_market, reach
 from exchange.equities.watchlist import Watch
 from exchange.model import equity_rules as rules
 from exchange.model import reasons
+from exchange.model.events import Restated
 from exchange.model.prices import DOLLAR, MAX_PRICE, format_price
 from exchange.model.reasons import Reason
 
@@ -32,22 +33,25 @@ def work(ledger: Ledger, book: StockBook, order: LiveOrder, on_entry: bool = Tru
         needed = order.leaves if how.tif == "fok" else least_fill(order)
         is_short_of_size = needed > 0 and available(ledger, book, order, furthest) < needed
         if not is_short_of_size:
-            take(ledger, book, order, furthest)
+            take(ledger, book, order, furthest, routes=on_entry or order.is_market)
     if not order.leaves:
         return
-    # A market order rests only where a band or the price test has stopped it.
-    is_blocked = reach(book, order, order.limit) != order.limit
-    if how.tif in ("ioc", "fok") or (order.is_market and on_entry and not is_blocked):
+    if how.tif in ("ioc", "fok") or (order.is_market and not _market_rests(book, order, on_entry)):
         ledger.cancel(order, _why_unfilled(book, order, is_short_of_size))
     else:
         _post(ledger, book, order, on_entry)
 
 
-def reprice_woken(ledger: Ledger, book: StockBook) -> bool:
-    """Says whether the market had woken any order."""
-    woken = book.watchlist.pop_woken()
-    reprice(ledger, book, woken)
-    return bool(woken)
+def _market_rests(book: StockBook, order: LiveOrder, on_entry: bool) -> bool:
+    """Only where a band or the price test stops it, or once did and cut its limit for good."""
+    is_blocked = reach(book, order, order.limit) != order.limit
+    return is_blocked or not (on_entry or follows_market(order))
+
+
+def reprice_woken(ledger: Ledger, book: StockBook) -> None:
+    """Until the market has woken no more orders."""
+    while book.watchlist.entries and (woken := book.watchlist.pop_woken()):
+        reprice(ledger, book, woken)
 
 
 def reprice_beyond_bands(ledger: Ledger, book: StockBook) -> None:
@@ -64,37 +68,57 @@ def reprice_beyond_bands(ledger: Ledger, book: StockBook) -> None:
 
 def reprice(ledger: Ledger, book: StockBook, orders: list[LiveOrder]) -> None:
     """All that must move leave first, so that none is hit at a price it no longer wants. They
-    come back in their old order, each as an incoming order with a new timestamp."""
-    moving = [(order, rule) for order in orders if (rule := _lift_if_moving(book, order))]
-    for order, rule in moving:
+    come back in their old order, each as an incoming order with a new timestamp; pegs last,
+    because they may be following the others."""
+    moving = [(order, rule) for order in orders if (rule := _must_move(ledger, book, order))]
+    for order, _ in moving:
+        book.remove(order)
+    for order, rule in sorted(moving, key=lambda move: move[0].terms.how.peg is not None):
         place = Placement(book, order, on_entry=False)
         if place.refusal is not None:
             ledger.cancel(order, place.refusal)
-            continue
-        if place.price is not None:
+        elif place.price is None or (order.is_market and not _market_rests(book, order, False)):
+            work(ledger, book, order, on_entry=False)
+        else:
             restated = ledger.restate(order, "repriced", rule)
-            restated.working_price = place.price
-            restated.display_price = place.shown_at if place.shown_at != place.price else None
-        work(ledger, book, order, on_entry=False)
+            _state_prices(restated, place.price, place.shown_at)
+            work(ledger, book, order, on_entry=False)
+            if order.price is not None:  # its trades may have changed where it can rest
+                _state_prices(restated, order.price, order.shown_at)
 
 
-def _lift_if_moving(book: StockBook, order: LiveOrder) -> str | None:
-    """Takes the order off the book and names the rule, or leaves it and watches again."""
+def report_price(ledger: Ledger, order: LiveOrder, rule: str) -> None:
+    _state_prices(ledger.restate(order, "repriced", rule), order.price, order.shown_at)
+
+
+def _state_prices(restated: Restated, price: int | None, shown_at: int | None) -> None:
+    restated.working_price = price
+    restated.display_price = shown_at if shown_at != price else None
+
+
+def _must_move(ledger: Ledger, book: StockBook, order: LiveOrder) -> str | None:
+    """Names the rule that moves the order, or else leaves it and watches again."""
     place, sign, shown_at = Placement(book, order, on_entry=False), order.sign, order.shown_at
     if place.refusal is None and (place.price, place.shown_at) == (order.price, shown_at):
         book.watchlist.add(order, place.watches)
         return None
-    is_overtaken = shown_at is not None and sign * (place.shown_at or 0) < sign * shown_at
-    within_band = sign * (order.price or 0) <= book.signal("band", sign)
-    if shown_at is not None and is_overtaken and within_band and order.terms.how.peg is None:
-        # The market came to it: a displayed order stays, but stops working beyond its display.
-        if order.price != shown_at:
-            book.rank_at_display(order)
-        signals = dict.fromkeys(watch.signal for watch in place.watches)
-        book.watchlist.add(order, [Watch(each, high=book.signal(each, sign)) for each in signals])
-        return None
-    book.remove(order)
-    return place.rule or rules.LOCK_AND_CROSS
+    if shown_at is None or not _is_overtaken(book, order, place):
+        return place.rule or rules.LOCK_AND_CROSS
+    # It stays, but stops working beyond its display until the market has gone back past that.
+    if order.price != shown_at:
+        book.rank_at_display(order)
+        report_price(ledger, order, place.rule)
+    signals = dict.fromkeys(watch.signal for watch in place.watches)
+    book.watchlist.add(order, [Watch(each, high=sign * shown_at) for each in signals])
+    return None
+
+
+def _is_overtaken(book: StockBook, order: LiveOrder, place: Placement) -> bool:
+    """The market has come to a displayed limit order, which need not give way as to a band."""
+    sign = order.sign
+    if order.terms.how.peg or sign * (order.price or 0) > book.signal("band", sign):
+        return False
+    return sign * (place.shown_at or 0) < sign * (order.shown_at or 0)
 
 
 def _worth_taking(order: LiveOrder, wanted: int) -> int:
@@ -107,14 +131,11 @@ def _worth_taking(order: LiveOrder, wanted: int) -> int:
 def _post(ledger: Ledger, book: StockBook, order: LiveOrder, on_entry: bool) -> None:
     place = Placement(book, order, on_entry)
     price, sign = place.price, order.sign
-    facing = book.display[-sign].everything.best
-    if price is not None and facing is not None and sign * price >= sign * facing:
-        if order.terms.how.routing == "post_only":
-            letter = reasons.WOULD_REMOVE if on_entry else reasons.WOULD_REMOVE_ON_UNSLIDE
-            text = f"Post Only would remove liquidity at {format_price(facing)}"
-            place.refusal = place.refusal or Reason(letter, text, rules.POST_ONLY)
-        elif order.terms.how.hidden:  # its minimum quantity kept it from trading
-            price = facing
+    facing = book.signal("facing", sign)
+    if order.terms.how.routing == "post_only" and price is not None and sign * price >= facing:
+        letter = reasons.WOULD_REMOVE if on_entry else reasons.WOULD_REMOVE_ON_UNSLIDE
+        text = f"Post Only would remove liquidity at {format_price(sign * facing)}"
+        place.refusal = place.refusal or Reason(letter, text, rules.POST_ONLY)
     if place.refusal is not None:
         ledger.cancel(order, place.refusal)
         return
