@@ -28,8 +28,11 @@ def follow(host: str, port: int, table: Table) -> Iterator[list[Told]]:
         raise unreachable(host, port, error) from error
     with link:
         try:
-            while data := link.recv(_READ_BYTES):
+            if not (data := link.recv(_READ_BYTES)):
+                raise UserError(f"{host} port {port} hung up at once; the server's log says why")
+            while data:
                 yield [told for block in framer.feed(data) for told in narrator.tell(block)]
+                data = link.recv(_READ_BYTES)
         except (TimeoutError, PitchError) as error:
             raise UserError(f"{host} port {port} is sending no PITCH; check --port") from error
         except OSError as error:

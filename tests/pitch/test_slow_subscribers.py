@@ -2,6 +2,7 @@
 
 import asyncio
 import socket
+import time
 
 import aiohttp
 from aiohttp import web
@@ -13,6 +14,7 @@ from gateways.link import Lobby
 from gateways.pitch.catalogue import options_catalogue
 from gateways.pitch.feed import Feed
 from gateways.pitch.framing import blocks
+from gateways.pitch.recovery import Door, RecoveryLink
 from gateways.pitch.tcp import FeedLink
 from tests.support.market import Market
 
@@ -67,3 +69,16 @@ async def test_a_websocket_that_falls_behind_is_dropped():
     await runner.cleanup()
     assert 4 * MIB < sent < 8 * MIB
     assert "not keeping up" in logs[0]["why"]
+
+
+async def test_a_recovery_client_that_misses_two_heartbeats_is_dropped():
+    door, loop = Door(Lobby(), []), asyncio.get_running_loop()
+    async with await loop.create_server(lambda: RecoveryLink(door), "127.0.0.1", 0) as server:
+        reader, writer = await asyncio.open_connection(*server.sockets[0].getsockname())
+        writer.write(bytes.fromhex("1E00 01 00 00000000 1601") + b"0001FEED".ljust(20))
+        await reader.readexactly(11)
+        (link,) = door.links.values()
+        link.keep_alive(time.monotonic() + 5)
+        link.keep_alive(time.monotonic() + 11)
+        assert await reader.read() == bytes.fromhex("0800 00 00 00000000")
+        writer.close()

@@ -68,6 +68,17 @@ def test_a_restart_keeps_the_image_and_the_sequence(serve, connect):
     assert connect(server).image() == before
 
 
+def test_subscribers_are_limited_but_those_that_left_make_room(serve, connect):
+    server = serve()
+    streams = [connect(server) for _ in range(100)]
+    for stream in streams:
+        stream.image()
+    assert connect(server).block() is None
+    streams[0].close()
+    server.get("/healthz")
+    assert connect(server).image()[1] == {1: 6}
+
+
 def feed_url(server, name="options"):
     return f"http://127.0.0.1:{server.ports['control']}/api/feeds/{name}"
 
