@@ -12,7 +12,9 @@ DEFAULT_PORT = 8080
 
 
 def book(
-    symbol: Annotated[str, typer.Argument(help="An OSI symbol without spaces, or a Cboe symbol.")],
+    symbol: Annotated[
+        str, typer.Argument(help="An OSI symbol without spaces, a Cboe symbol or a ticker.")
+    ],
     host: Host = DEFAULT_HOST,
     port: Annotated[int, typer.Option(min=1, max=65_535, help="The control port.")] = DEFAULT_PORT,
     as_json: JsonFlag = False,
@@ -33,7 +35,8 @@ def _print_ladder(answer: dict[str, Any]) -> None:
     from rich.console import Console
     from rich.table import Table
 
-    print(printable(f"{answer['symbol']} ({answer['cboe_symbol']}) is {answer['status']}"))
+    alias = "" if answer["cboe_symbol"] == answer["symbol"] else f" ({answer['cboe_symbol']})"
+    print(printable(f"{answer['symbol']}{alias} is {answer['status']}"))
     if hold := answer.get("hold"):
         print(printable(f"Waiting: {hold['text']} [{hold['rule']}]"))
         if hold["order_ids"]:

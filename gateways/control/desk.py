@@ -6,6 +6,7 @@ from typing import Annotated
 
 from msgspec import Meta, Struct
 
+from exchange.book.view import BookView
 from exchange.model.commands import Command
 from exchange.model.events import Event
 from exchange.model.instruments import Series
@@ -62,10 +63,17 @@ class Desk:
         if (series := self.venue.listing.expired.get(name)) is not None:
             raise ApiError(404, f"{series.symbol} expired on {series.expiration}")
         what = "only an underlying here" if name in self.venue.listing.underlyings else "not listed"
-        raise ApiError(404, f"symbol {shown(name)} is {what}; GET /api/symbols lists the series")
+        raise ApiError(404, f"symbol {shown(name)} is {what}; GET /api/symbols lists what trades")
+
+    def is_stock(self, name: str) -> bool:
+        return name in self.venue.floor.stocks
+
+    def view(self, name: str) -> BookView:
+        """The book of a listed stock or series."""
+        return self.venue.view(name if self.is_stock(name) else self.series(name).symbol)
 
     def symbol(self, name: str) -> str:
-        """The name that events use for a series or an underlying."""
+        """The name that events use for a series, a stock or another underlying."""
         return name if name in self.venue.listing.underlyings else self.series(name).symbol
 
     def past_symbol(self, name: str) -> str:

@@ -53,11 +53,12 @@ class Listed(Shape, kw_only=True):
 class SymbolPage(Shape, kw_only=True):
     symbols: list[Listed]
     underlyings: list[str]
+    stocks: list[str]  # the underlyings that trade here
     next: int | None
 
 
 async def book(desk: Desk, symbol: str) -> Book:
-    view = desk.venue.view(desk.series(symbol).symbol)
+    view = desk.view(symbol)
     return Book(
         symbol=view.symbol,
         cboe_symbol=view.cboe_symbol,
@@ -81,6 +82,7 @@ async def symbols(desk: Desk, query: SymbolQuery) -> SymbolPage:
     return SymbolPage(
         symbols=[_listed(each) for each in islice(series, query.after, end)],
         underlyings=list(listing.underlyings),
+        stocks=list(desk.venue.floor.stocks),
         next=end if end < len(series) else None,
     )
 

@@ -17,12 +17,14 @@ from exchange.model.orders import (
     Instructions,
     OpenClose,
     Order,
+    Peg,
     Routing,
+    Short,
     Side,
     Slide,
     TimeInForce,
 )
-from exchange.model.prices import average_price
+from exchange.model.prices import MAX_PRICE, average_price
 from exchange.model.times import to_ns
 from exchange.settings.fields import Firm, Price
 from exchange.settings.walker import shown
@@ -41,6 +43,10 @@ _Code = Annotated[
     str, Meta(pattern=r"^[A-Za-z0-9]{0,8}\Z", description="up to 8 letters or digits")
 ]
 _OrderId = Annotated[str, Meta(pattern=r"^[A-Za-z0-9]{1,12}\Z", description="an order ID")]
+_Offset = Annotated[int, Meta(ge=-MAX_PRICE, le=MAX_PRICE, extra={"spelling": "price"})]
+
+_STOCK_CAPACITIES = ("A", "P", "R")
+_AGENCY_CAPACITIES = ("C", "U")
 
 
 class OrderRequest(Shape, kw_only=True):
@@ -51,9 +57,9 @@ class OrderRequest(Shape, kw_only=True):
     expire_time: datetime | None = None
     # The rest are fields of Instructions, by the same names.
     firm: Firm
-    capacity: Capacity
+    capacity: Capacity | None = None
     tif: TimeInForce = "day"
-    open_close: OpenClose = "open"
+    open_close: OpenClose | None = None
     routing: Routing = "route"
     slide: Slide | None = None
     iso: bool = False
@@ -65,6 +71,10 @@ class OrderRequest(Shape, kw_only=True):
     prevent_match: _Code = ""
     group_id: Annotated[int, Meta(ge=0, le=65_535)] = 0
     risk_reset: _Code = ""
+    short: Short | None = None
+    hidden: bool | None = None
+    peg: Peg | None = None
+    peg_offset: _Offset = 0
 
 
 class OrderQuery(Shape, kw_only=True):
@@ -82,6 +92,7 @@ class OrderState(Shape, kw_only=True):
     price: str | None  # where it rests, which re-pricing can move; otherwise its limit
     reason: str | None
     limit_price: str | None
+    display_price: str | None  # where a slid order shows
     average_price: str | None
     symbol: str
     side: Side
@@ -99,6 +110,7 @@ class OrderPage(Shape, kw_only=True):
 
 
 async def enter(desk: Desk, request: OrderRequest) -> OrderState:
+    request = _with_market_defaults(desk, request)
     how = Instructions(
         expire_ns=to_ns(request.expire_time) if request.expire_time else None,
         **{
@@ -147,6 +159,19 @@ async def list_open(desk: Desk, query: OrderQuery) -> OrderPage:
     return OrderPage(orders=page, next=page[-1].order_id if len(found) > len(page) else None)
 
 
+def _with_market_defaults(desk: Desk, request: OrderRequest) -> OrderRequest:
+    """A stock takes any capacity, or none, so that one script can stage both markets."""
+    capacity = request.capacity
+    if desk.is_stock(request.symbol):
+        if capacity not in _STOCK_CAPACITIES:
+            capacity = "A" if capacity in _AGENCY_CAPACITIES else "P"
+        hidden = request.peg is not None if request.hidden is None else request.hidden
+        return structs.replace(request, capacity=capacity, hidden=hidden, open_close=None)
+    if capacity is None:
+        raise ApiError(400, "capacity: missing; add it, as only a listed stock needs none")
+    return structs.replace(request, open_close=request.open_close or "open")
+
+
 def _parse(order_id: str) -> int:
     if (number := parse_id(order_id)) is None:
         raise _unknown(order_id)
@@ -161,8 +186,9 @@ def _state(desk: Desk, order: LiveOrder | OrderEvent) -> OrderState:
     """Of a live order, or of a finished one from its last event."""
     if isinstance(order, LiveOrder):
         terms, price = order.terms, order.price or order.terms.price
+        display_price = order.slid_display
     else:
-        terms, price = order.order, order.order.price
+        terms, price, display_price = order.order, order.order.price, None
     listing = desk.venue.listing
     series = listing.find(terms.symbol) or listing.expired.get(terms.symbol)
     return OrderState(
@@ -173,6 +199,7 @@ def _state(desk: Desk, order: LiveOrder | OrderEvent) -> OrderState:
         price=price_text(price),
         reason=str(order.reason) if isinstance(order, Rejected | Cancelled) else None,
         limit_price=price_text(terms.price),
+        display_price=price_text(display_price),
         average_price=price_text(
             average_price(order.notional, order.filled) if order.filled else None
         ),

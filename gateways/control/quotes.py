@@ -81,13 +81,18 @@ async def trade_away(desk: Desk, request: AwayTradeRequest) -> AwayTradeState:
     symbol = desk.symbol(request.symbol)
     if not request.price:
         raise ApiError(400, "price: must be above 0")
-    if symbol in desk.venue.listing.series and (status := desk.venue.view(symbol).status) != "open":
-        raise ApiError(409, f"{symbol} is {status}; an away trade counts only in an open series")
+    opens_classes = desk.venue.listing.underlyings.get(symbol)
+    if not opens_classes and (status := desk.view(symbol).status) != "open":
+        raise ApiError(409, f"{symbol} is {status}; an away trade counts only while it is open")
     desk.run(AwayTrade(symbol, request.price))
     return AwayTradeState(symbol=symbol, price=format_price(request.price))
 
 
 async def set_quote(desk: Desk, request: QuoteRequest) -> QuoteState:
+    if desk.is_stock(request.symbol):
+        raise ApiError(
+            400, f"symbol: {request.symbol} is a stock, which has no bulk quotes; POST /api/orders"
+        )
     series = desk.series(request.symbol)
     bid, bid_size = _side("bid", request.bid, request.bid_size)
     ask, ask_size = _side("ask", request.ask, request.ask_size)

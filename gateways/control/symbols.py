@@ -1,4 +1,4 @@
-"""The operator's hand on a series, a class or an underlying: halts, openings and price bands."""
+"""The operator's hand on a series, a class or an underlying: halts, openings and price limits."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -6,7 +6,15 @@ from typing import Annotated, Literal
 
 from msgspec import Meta
 
-from exchange.model.commands import Command, ForceOpen, SetBands, SetHalt, SetOpeningWidth
+from exchange.equities.hours import Phase
+from exchange.model.commands import (
+    Command,
+    ForceOpen,
+    SetBands,
+    SetHalt,
+    SetOpeningWidth,
+    SetShortSaleTest,
+)
 from exchange.model.instruments import Status
 from exchange.model.prices import format_price
 from exchange.options.day import UNDERLYING, WHOLE_CLASS
@@ -27,6 +35,7 @@ class SymbolChange(Shape, kw_only=True):
     only_class: bool = False  # for a name that is also an underlying's
     force_open: bool | None = None
     luld: BandsRequest | None = None
+    short_sale_restricted: bool | None = None
     max_composite_width: PriceTable | None = None
     width_multiplier: Annotated[float, Meta(ge=0.1, le=100)] | None = None
 
@@ -55,11 +64,12 @@ class SymbolState(Shape, kw_only=True):
     kind: Kind
     halted: bool
     halted_by: list[Kind]
-    status: Status | None  # this and the next: of a series only
+    status: Status | None  # this and the next: of a series or a listed stock only
     hold: OpeningHold | None
     underlying: str
     luld: Bands | None
     in_limit_state: bool
+    short_sale_restricted: bool
     classes: list[ClassState]
 
 
@@ -69,6 +79,7 @@ class _Target:
     kind: Kind
     underlying: str
     roots: list[str]
+    is_stock: bool = False  # an underlying that trades here
 
 
 async def read(desk: Desk, symbol: str) -> SymbolState:
@@ -78,7 +89,11 @@ async def read(desk: Desk, symbol: str) -> SymbolState:
 async def change(desk: Desk, request: SymbolChange, symbol: str) -> SymbolState:
     """All of the request is checked before any of it is run."""
     target = _find(desk, symbol, request.only_class)
-    commands = [*_set_bands(target, request), *_set_widths(target, request)]
+    commands = [
+        *_set_bands(target, request),
+        *_set_short_sale_test(target, request),
+        *_set_widths(target, request),
+    ]
     if request.halted is not None:
         _check_halt(desk, target, request.halted)
         # Widths go in after a halt and before a resumption, so that neither opens on the wrong one.
@@ -91,7 +106,7 @@ async def change(desk: Desk, request: SymbolChange, symbol: str) -> SymbolState:
         raise ApiError(
             400,
             "give at least one of halted, force_open, luld ({} clears the bands), "
-            "max_composite_width and width_multiplier",
+            "short_sale_restricted, max_composite_width and width_multiplier",
         )
     desk.run(*commands)
     return _state(desk, target)
@@ -100,7 +115,7 @@ async def change(desk: Desk, request: SymbolChange, symbol: str) -> SymbolState:
 def _find(desk: Desk, name: str, only_class: bool = False) -> _Target:
     listing, classes = desk.venue.listing, desk.venue.floor.classes
     if name in listing.underlyings and not only_class:
-        return _Target(name, "underlying", name, listing.underlyings[name])
+        return _Target(name, "underlying", name, listing.underlyings[name], desk.is_stock(name))
     if name in classes:
         return _Target(name, "class", classes[name].options.underlying, [name])
     if only_class:
@@ -124,11 +139,22 @@ def _set_bands(target: _Target, request: SymbolChange) -> list[Command]:
     return [SetBands(target.symbol, (lower, upper))]
 
 
+def _set_short_sale_test(target: _Target, request: SymbolChange) -> list[Command]:
+    if request.short_sale_restricted is None:
+        return []
+    if target.kind != "underlying":
+        raise ApiError(
+            400, f"short_sale_restricted: it belongs to the stock; set it on {target.underlying}"
+        )
+    return [SetShortSaleTest(target.symbol, request.short_sale_restricted)]
+
+
 def _set_widths(target: _Target, request: SymbolChange) -> list[Command]:
     table, multiplier = request.max_composite_width, request.width_multiplier
     if table is None and multiplier is None:
         return []
-    _check_has_classes(target)
+    if not target.roots:
+        raise ApiError(409, f"no option class is listed on {target.symbol}")
     if target.kind == "series":
         raise ApiError(400, f"opening widths belong to the class; set them on {target.roots[0]}")
     if table and any(row.percent for row in table):
@@ -140,29 +166,30 @@ def _set_widths(target: _Target, request: SymbolChange) -> list[Command]:
     return [SetOpeningWidth(root, rows, tenths) for root in target.roots]
 
 
-def _check_has_classes(target: _Target) -> None:
-    if not target.roots:
-        raise ApiError(409, f"no option class is listed on {target.symbol}")
-
-
 def _check_halt(desk: Desk, target: _Target, halted: bool) -> None:
-    _check_has_classes(target)
     halted_by = _halted_by(desk, target)
     if not halted and halted_by and target.kind not in halted_by:
         raise _still_halted(target, halted_by)
 
 
 def _check_opening(desk: Desk, target: _Target, request: SymbolChange) -> None:
-    """A class or an underlying passes if any of its series is open, or could be."""
+    """A class or an underlying passes if its stock or any of its series is open, or could be."""
     if request.halted:
-        raise ApiError(400, "force_open: a halted series cannot open; leave out one of the two")
+        raise ApiError(400, "force_open: what is halted cannot open; leave out one of the two")
     floor = desk.venue.floor
     if request.only_class and floor.roots_under(target.symbol) != target.roots:
         raise ApiError(400, f"force_open: this would reach every class on {target.symbol}")
-    _check_has_classes(target)
+    stock = floor.stocks.get(target.symbol)
+    if stock is not None and request.only_class:
+        if (hold := desk.view(target.symbol).hold) and hold.condition != "halted":
+            raise ApiError(409, f"force_open: this would open the stock {target.symbol} too")
+    elif stock is not None and Phase.EARLY <= stock.phase < Phase.OVER:
+        if stock.status == "halted" and request.halted is None:
+            raise _still_halted(target, ["underlying"])
+        return
     in_hours = [root for root in target.roots if not floor.classes[root].is_closed]
     if not in_hours:
-        raise ApiError(409, f"{target.symbol} is closed; move the clock into its trading day first")
+        raise ApiError(409, f"{target.symbol} is closed; move the clock into its hours first")
     lifted: set[Kind] = set() if request.halted is None else {target.kind}
     remaining: list[Kind] = []
     for root in in_hours:
@@ -178,7 +205,7 @@ def _check_opening(desk: Desk, target: _Target, request: SymbolChange) -> None:
 def _still_halted(target: _Target, kinds: list[Kind]) -> ApiError:
     names = {
         "series": target.symbol if target.kind == "series" else "each series",
-        "class": f"the class {target.roots[-1]}",
+        "class": f"the class {target.roots[-1]}" if target.roots else "",
         "underlying": f"the underlying {target.underlying}",
     }
     return ApiError(409, f'{names[kinds[-1]]} is halted; post {{"halted": false}} to it first')
@@ -194,15 +221,14 @@ def _halts(desk: Desk, root: str, symbol: str = "") -> list[Kind]:
 def _halted_by(desk: Desk, target: _Target) -> list[Kind]:
     if target.kind != "underlying":
         return _halts(desk, target.roots[0], target.symbol)
-    is_halted = any("underlying" in _halts(desk, root) for root in target.roots)
-    return ["underlying"] if is_halted else []
+    return ["underlying"] if desk.venue.floor.underlyings[target.symbol].halted else []
 
 
 def _state(desk: Desk, target: _Target) -> SymbolState:
     underlying = desk.venue.floor.underlyings[target.underlying]
     bands = underlying.bands
     # On a running clock, the request itself can be what carries a series past its expiry.
-    view = desk.venue.view(desk.series(target.symbol).symbol) if target.kind == "series" else None
+    view = desk.view(target.symbol) if target.kind == "series" or target.is_stock else None
     halted_by = _halted_by(desk, target)
     return SymbolState(
         symbol=target.symbol,
@@ -214,6 +240,7 @@ def _state(desk: Desk, target: _Target) -> SymbolState:
         underlying=target.underlying,
         luld=Bands(lower=format_price(bands[0]), upper=format_price(bands[1])) if bands else None,
         in_limit_state=underlying.market().in_limit_state,
+        short_sale_restricted=underlying.short_sale_restricted,
         classes=[_class_state(desk, root) for root in target.roots],
     )
 

@@ -92,7 +92,7 @@ def test_halts_by_series_class_and_underlying(serve):
     assert "the underlying XYZ is halted" in conflict(server, "XYZ", force_open=True)
     assert not change(server, "XYZ", halted=False)["halted"]
     assert (halted(), book(server)["status"]) == ([], "queuing")
-    assert "no option class" in conflict(server, "ABC", halted=True)
+    assert "no option class" in conflict(server, "ABC", width_multiplier=2)
 
 
 def test_bands_stop_market_orders_until_they_are_cleared(serve):
