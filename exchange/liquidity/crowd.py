@@ -1,36 +1,35 @@
-"""The crowd's turn: the underlyings move, the makers follow, and perhaps someone trades.
+"""The crowd's turn: stocks and indexes move, the makers follow, and perhaps someone trades.
 
 It remembers nothing that a restart would lose. Prices and quotes are read back from the venue,
 and chance depends only on the seed and the second.
 """
 
 from collections.abc import Iterator
-from zlib import crc32
 
 from exchange.liquidity import takers
-from exchange.liquidity.chains import Chain, in_rounds, middle_strike, quoted_chains
-from exchange.liquidity.makers import AWAY_SIZE, Makers
-from exchange.liquidity.pricing import variance_a_second
+from exchange.liquidity.chains import Chain, in_rounds, quoted_chains
+from exchange.liquidity.depth import Depth
+from exchange.liquidity.makers import Makers
+from exchange.liquidity.walk import ANY_LUCK, Walk
 from exchange.model.chance import draw
-from exchange.model.commands import AwayQuote, Command
-from exchange.model.prices import CENT, MAX_PRICE
-from exchange.model.times import SECOND_NS
+from exchange.model.commands import AwayTrade, Command
+from exchange.model.times import SECOND_NS, at
 from exchange.venue import Venue
 
 TURNS_AFTER_A_JUMP = 5
+STOCKS_PER_TURN = 50
 
 _SECONDS_PER_TRADE = 4
-# With more series the underlyings move less often, so that the journal grows no faster.
-_SERIES_AT_FULL_PACE = 40
-_PRICE_PER_STEP = 25_000
-_LOWEST_UNDERLYING = 2 * CENT
-_ANY = 2**63
+_SECONDS_PER_STOCK_TRADE = 2
+_IDLE = ("halted", "closed")
 
 
 class Crowd:
     def __init__(self, venue: Venue) -> None:
         self._venue = venue
         self._makers = {root: Makers(venue, root) for root in venue.listing.by_root}
+        self._depths = {ticker: Depth(venue, ticker) for ticker in venue.floor.stocks}
+        self._walk = Walk(venue)
         self._next_turn_ns: int | None = None
         self._series_listed = 0
         self._chains: list[Chain] = []
@@ -58,48 +57,55 @@ class Crowd:
 
         second = time_ns // SECOND_NS
         chains = self._chains if is_first else self._rounds[second % len(self._rounds)]
-        prices: dict[str, int] = {}
-        for chain in chains:
-            if all(self._venue.view(each.symbol).status in ("halted", "closed") for each in chain):
-                continue
+        active = [chain for chain in chains if not self._is_idle(chain)]
+        roots = dict.fromkeys(chain[0].root for chain in active)
+        stocks = self._stocks_in_turn(second, is_first)
+        for ticker in dict.fromkeys([*stocks, *(self._makers[root].underlying for root in roots)]):
+            yield from self._move(ticker, second)
+        for chain in active:
             makers = self._makers[chain[0].root]
-            ticker = makers.underlying
-            if ticker not in prices:
-                yield from self._move(ticker, chain[0].root, second)
-                prices[ticker] = self._price_of(ticker) or _LOWEST_UNDERLYING
-            yield from makers.tend(chain, prices[ticker], second)
+            yield from makers.tend(chain, self._walk.price(makers.underlying), second)
+        for root in roots:
+            if self._awaits_first_trade(root, time_ns):
+                ticker = self._makers[root].underlying
+                yield AwayTrade(ticker, self._walk.price(ticker))
+        if not is_first:
+            yield from self._trade(chains, stocks, second)
 
-        luck = draw(_ANY, self._venue.settings.seed, second)
-        if chains and not is_first and draw(_SECONDS_PER_TRADE, luck) == 0:
+    def _is_idle(self, chain: Chain) -> bool:
+        return all(self._venue.view(series.symbol).status in _IDLE for series in chain)
+
+    def _stocks_in_turn(self, second: int, is_first: bool) -> list[str]:
+        stocks = list(self._venue.floor.stocks.values())
+        if not is_first and (rounds := -(-len(stocks) // STOCKS_PER_TURN)):
+            stocks = stocks[second % rounds :: rounds]
+        return [stock.ticker for stock in stocks if stock.status not in _IDLE]
+
+    def _move(self, ticker: str, second: int) -> Iterator[Command]:
+        depth = self._depths.get(ticker)
+        series_quoted = sum(map(len, self._chains))
+        yield from self._walk.move(ticker, second, series_quoted, depth.middle() if depth else None)
+        if depth and self._venue.floor.stocks[ticker].status not in _IDLE:
+            yield from depth.tend(self._walk.price(ticker), second)
+
+    def _awaits_first_trade(self, root: str, time_ns: int) -> bool:
+        venue, options = self._venue, self._venue.settings.classes[root]
+        return (
+            options.opening_trigger == "underlying"
+            and time_ns >= at(venue.trading_date, options.opens_at)
+            and not venue.floor.classes[root].opening.is_triggered
+        )
+
+    def _trade(self, chains: list[Chain], stocks: list[str], second: int) -> Iterator[Command]:
+        luck = draw(ANY_LUCK, self._venue.settings.seed, second)
+        if chains and draw(_SECONDS_PER_TRADE, luck) == 0:
             quoted = [series.symbol for chain in chains for series in chain]
             book = self._venue.view(quoted[draw(len(quoted), luck, luck)])
             yield from takers.trade_at_random(book, second, luck)
-
-    def _move(self, ticker: str, root: str, second: int) -> Iterator[AwayQuote]:
-        """A random walk from the middle strike, or from wherever the price has been put since."""
-        price = self._price_of(ticker)
-        if price is None:
-            price = middle_strike(self._venue, root)
-        elif step := self._step(ticker, price, second):
-            price += step
-        else:
-            return
-        price = min(max(price - price % CENT, _LOWEST_UNDERLYING), MAX_PRICE - CENT)
-        yield AwayQuote(ticker, price - CENT, AWAY_SIZE, price + CENT, AWAY_SIZE)
-
-    def _step(self, ticker: str, price: int, second: int) -> int:
-        luck = draw(_ANY, self._venue.settings.seed, second, crc32(ticker.encode()))
-        step = max(1, price // _PRICE_PER_STEP // CENT) * CENT
-        series = sum(map(len, self._chains))
-        # Every other second at most, and less often where a cent is a large move.
-        moves = draw(step**2, luck, 0) < min(variance_a_second(price), step**2 // 2)
-        if not moves or draw(series, luck, 1) >= _SERIES_AT_FULL_PACE:
-            return 0
-        return step if draw(2, luck, 2) else -step
-
-    def _price_of(self, ticker: str) -> int | None:
-        sides = [price for price in self._venue.away_best(ticker) if price is not None]
-        return sum(sides) // len(sides) if sides else None
+        luck = draw(ANY_LUCK, luck, second)
+        if stocks and draw(_SECONDS_PER_STOCK_TRADE, luck) == 0:
+            stock = self._venue.floor.stocks[stocks[draw(len(stocks), luck, luck)]]
+            yield from takers.trade_stock_at_random(stock, second, luck)
 
 
 def _next_second_ns(time_ns: int) -> int:

@@ -15,8 +15,8 @@ from exchange.model.prices import MAX_PRICE, OPTION_TICKS
 from exchange.venue import Venue
 
 AWAY_SIZE = 100
+STAND_INS = ("SIM1", "SIM2", "SIM3")
 
-_STAND_INS = ("SIM1", "SIM2", "SIM3")
 # Two makers share the best price, so that allocation has something to divide.
 _TICKS_BEHIND = (0, 0, 1)
 _SIZES = range(20, 101, 10)
@@ -39,7 +39,7 @@ class _Target(NamedTuple):
 class Makers:
     def __init__(self, venue: Venue, root: str) -> None:
         options = venue.settings.classes[root]
-        firms = dict.fromkeys(filter(None, (options.dpm, *options.market_makers))) or _STAND_INS
+        firms = dict.fromkeys(filter(None, (options.dpm, *options.market_makers))) or STAND_INS
         self.underlying = options.underlying or root
         self._venue = venue
         self._ticks = OPTION_TICKS[options.ticks]

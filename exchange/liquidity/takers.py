@@ -3,16 +3,23 @@
 from collections.abc import Iterator
 
 from exchange.book.view import BookView, LevelView
+from exchange.equities.shard import StockShard
 from exchange.model.chance import draw
 from exchange.model.commands import NewOrder
 from exchange.model.orders import MAX_QTY, SIMULATED, Instructions, Order, Side
+from exchange.model.prices import MAX_PRICE
 
 MAX_TAKEN = 10
+MAX_LOTS_TAKEN = 3
 MAX_LEVELS_SWEPT = 10
 
 _TAKERS = (
     Instructions("SIMC", "C", "ioc", "open", "book_only"),
     Instructions("SIMF", "F", "ioc", "open", "book_only"),
+)
+_STOCK_TAKERS = (
+    Instructions("SIMC", "A", "ioc", routing="book_only"),
+    Instructions("SIMF", "P", "ioc", routing="book_only"),
 )
 
 
@@ -28,6 +35,18 @@ def trade_at_random(book: BookView, second: int, luck: int) -> Iterator[NewOrder
         qty = min(1 + draw(MAX_TAKEN, luck, 1), levels[0].qty)
         how = _TAKERS[draw(len(_TAKERS), luck, 2)]
         yield NewOrder(Order(SIMULATED, f"T{second}", book.symbol, side, qty, levels[0].price, how))
+
+
+def trade_stock_at_random(stock: StockShard, second: int, luck: int) -> Iterator[NewOrder]:
+    """A few round lots at the best price, unless that is outside the bands."""
+    side: Side = "buy" if draw(2, luck, 0) else "sell"
+    levels = _takeable(stock.view(stock.ticker), side)
+    lower, upper = stock.book.bands or (0, MAX_PRICE)
+    if levels and lower <= levels[0].price <= upper:
+        qty = min((1 + draw(MAX_LOTS_TAKEN, luck, 1)) * stock.book.round_lot, levels[0].qty)
+        how = _STOCK_TAKERS[draw(len(_STOCK_TAKERS), luck, 2)]
+        price = levels[0].price
+        yield NewOrder(Order(SIMULATED, f"E{second}", stock.ticker, side, qty, price, how))
 
 
 def sweep(book: BookView, side: Side, limit: int, second: int) -> Iterator[NewOrder]:

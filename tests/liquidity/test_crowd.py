@@ -1,81 +1,13 @@
-from collections import defaultdict
-from itertools import pairwise
-
 import pytest
 from msgspec import msgpack
 
 from exchange.liquidity.chains import MAX_QUOTED_SERIES, SERIES_PER_TURN
-from exchange.liquidity.crowd import Crowd
-from exchange.model.commands import AwayQuote, NewOrder, SetHalt, Tick, UpdateQuotes
-from exchange.model.events import Cancelled, QuotesUpdated, Rejected, Restated, Traded
+from exchange.model.commands import AwayQuote, AwayTrade, NewOrder, SetHalt, Tick, UpdateQuotes
+from exchange.model.events import Traded
 from exchange.model.prices import DOLLAR
 from exchange.model.times import SECOND_NS
-from exchange.venue import Venue
-from tests.support.market import CALL, Market, fills, of_type, options_settings, price
-from tests.support.server import ROOT
-
-DEMO = (ROOT / "config/demo.toml").read_text()
-
-
-def demo_on(day="2027-01-04", seed=1):
-    return f"{DEMO.replace('seed = 1', f'seed = {seed}')}\n[clock]\nstart = {day}T10:00:00\n"
-
-
-class CrowdedMarket(Market):
-    """Gives the crowd its turns as the hub does."""
-
-    def __init__(self, settings=None, **lines):
-        super().__init__(settings, **lines)
-        self.crowd = Crowd(self.venue)
-        self.jump(0)
-
-    def jump(self, seconds):
-        """Returns the steps taken."""
-        until_ns, first = self.venue.time_ns + seconds * SECOND_NS, len(self.steps)
-        while (due_ns := self.crowd.next_turn_ns) <= until_ns:
-            while self.venue.timers.next_ns <= due_ns:
-                self.run(Tick(), self.venue.timers.next_ns)
-            for command in self.crowd.take_turn(due_ns, until_ns):
-                self.run(command, due_ns)
-        self.run(Tick(), until_ns)
-        return self.steps[first:]
-
-    def live(self, seconds):
-        return [step for _ in range(seconds) for step in self.jump(1)]
-
-    def restart(self):
-        self.venue = Venue(self.venue.settings)
-        self.crowd = Crowd(self.venue)
-        for step in self.steps:
-            self.venue.execute(step.command, step.time_ns)
-
-    def events(self):
-        return [event for step in self.steps for event in step.events]
-
-    def statuses(self):
-        return set(map(self.status, self.venue.listing.series))
-
-    def assert_plausible(self):
-        chains = defaultdict(list)
-        for series in self.venue.listing.series.values():
-            book = self.venue.view(series.symbol)
-            bid, ask = book.bids[0].price if book.bids else 0, book.asks[0].price
-            underlying = sum(self.venue.away_best(series.root)) // 2
-            sign = 1 if series.right == "call" else -1
-            assert (book.away_bid or 0) <= bid < ask <= book.away_ask
-            assert ask > sign * (underlying - series.strike)
-            assert bid < (underlying if series.right == "call" else series.strike)
-            chains[series.root, series.expiration, sign].append((sign * series.strike, bid, ask))
-        for chain in chains.values():
-            for (_, *dearer), (_, *cheaper) in pairwise(sorted(chain)):
-                assert dearer[0] >= cheaper[0] and dearer[1] >= cheaper[1], chain
-
-    def assert_never_refused(self):
-        events = self.events()
-        assert not of_type(events, Rejected | Cancelled | Restated)
-        for answer in of_type(events, QuotesUpdated):
-            assert answer.reason is None
-            assert not [each for each in answer.results if each.reason or each.takes]
+from tests.liquidity.crowded_market import CrowdedMarket, demo_on
+from tests.support.market import CALL, fills, of_type, options_settings, price
 
 
 def test_every_series_of_the_demo_is_quoted_before_any_time_passes():
@@ -177,11 +109,26 @@ def test_stand_ins_quote_a_class_with_no_market_makers(ticks):
 
 def test_before_the_open_it_quotes_so_that_every_series_opens():
     market = CrowdedMarket(demo_on().replace("T10:00:00", "T09:29:30"))
-    commands = [step.command for step in market.live(25)]
-    assert market.statuses() == {"queuing"} and not of_type(commands, NewOrder)
+    orders = of_type([step.command for step in market.live(25)], NewOrder)
+    assert market.statuses() == {"queuing"}
+    assert not {each.order.symbol for each in orders} & market.venue.listing.series.keys()
     market.live(10)
     assert market.statuses() == {"open"}
     market.assert_plausible()
+
+
+@pytest.mark.parametrize("root", ["XYZ", "XSP"])
+def test_it_prints_the_trade_that_a_class_waits_for(root):
+    settings = demo_on().replace("T10:00:00", "T09:29:55")
+    table = f"[classes.{root}]\n"
+    market = CrowdedMarket(settings.replace(table, table + 'opening_trigger = "underlying"\n'))
+    market.live(4)
+    assert market.statuses() == {"queuing"}
+    market.live(1)
+    assert market.statuses() == {"open"}
+    market.live(5)
+    prints = of_type([step.command for step in market.steps], AwayTrade)
+    assert [trade.symbol for trade in prints] == [root]
 
 
 def test_it_leaves_a_halted_class_alone_and_reopens_it():
@@ -197,10 +144,10 @@ def test_it_leaves_a_halted_class_alone_and_reopens_it():
 
 def test_it_rests_after_the_close_and_carries_on_past_an_expiration():
     market = CrowdedMarket(demo_on("2027-01-14"))
-    market.jump(86_400 + 7 * 3_600)  # to the evening of the expiration
+    market.jump(86_400 + 11 * 3_600)  # to the night of the expiration
     assert len(market.venue.listing.series) == 20 and market.statuses() == {"closed"}
     assert {type(step.command) for step in market.live(10)} == {Tick}
-    market.jump(4 * 86_400 - 7 * 3_600)  # to Tuesday, after a holiday
+    market.jump(4 * 86_400 - 11 * 3_600)  # to Tuesday, after a holiday
     assert market.statuses() == {"open"}
     market.assert_plausible()
 
