@@ -3,13 +3,14 @@
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable
 from datetime import date, datetime, timedelta
+from itertools import pairwise
 from typing import Any
 
 from msgspec import structs
 
 from exchange.model.instruments import MAX_STRIKE
 from exchange.model.prices import format_price
-from exchange.settings.classes import ClassSettings
+from exchange.settings.classes import ClassSettings, EquitySettings
 from exchange.settings.schema import MAX_SERIES, MAX_SHARDS, ListenSettings, Settings
 from exchange.settings.sessions import SessionSettings
 from exchange.settings.walker import LAST_YEAR, SettingsError
@@ -17,6 +18,10 @@ from exchange.settings.walker import LAST_YEAR, SettingsError
 _STRIKE_STEP = 10  # OSI counts thousandths of a dollar
 _NAME_KEYS = {"fix": ("comp_id", "username"), "boe": ("username", "comp_id")}
 _BOE_WIDTHS = {"username": 4, "sub_id": 4, "password": 10}  # of the Login Request's fields
+_STOCK_HOURS = (
+    "accepts_from", "early_session_from", "pre_opening_from", "opens_at", "closes_at",
+    "post_closing_until",
+)  # fmt: skip
 
 
 def check_settings(settings: Settings) -> None:
@@ -27,6 +32,8 @@ def check_settings(settings: Settings) -> None:
         _check_overlays(option_class, f"classes.{root}")
         _check_hours(option_class, f"classes.{root}")
         _check_series(option_class, start and start.date(), f"classes.{root}")
+    for ticker, stock in settings.equities.items():
+        _check_stock_hours(stock, f"equities.{ticker}")
     _check_size(settings)
 
 
@@ -105,6 +112,20 @@ def _check_hours(option_class: ClassSettings, key: str) -> None:
     if timedelta(milliseconds=option_class.opening_delay_ms) >= hours:
         raise SettingsError(
             f"{key}.opening_delay_ms", f"reaches closes_at, {closes_at}, so nothing opens; cut it"
+        )
+
+
+def _check_stock_hours(stock: EquitySettings, key: str) -> None:
+    """Any session but the regular one may be empty."""
+    for earlier, later in pairwise(_STOCK_HOURS):
+        start, end = getattr(stock, earlier), getattr(stock, later)
+        if start > end:
+            raise SettingsError(
+                f"{key}.{earlier}", f"{start} is after {later}, {end}; move one of the two"
+            )
+    if stock.closes_at == stock.opens_at:
+        raise SettingsError(
+            f"{key}.closes_at", f"{stock.closes_at} is not after opens_at; make it later"
         )
 
 

@@ -3,8 +3,10 @@
 import re
 from pathlib import Path
 
-from exchange.model import rules
-from exchange.settings.classes import ClassSettings
+import pytest
+
+from exchange.model import equity_rules, rules
+from exchange.settings.classes import ClassSettings, EquitySettings
 from exchange.settings.schema import Settings
 from exchange.settings.sessions import SessionSettings
 
@@ -13,8 +15,9 @@ PAGE = (ROOT / "docs" / "rules.md").read_text(encoding="utf-8")
 ROWS = re.findall(r"(?m)^\| (\d+\.\S+)(?: †)? \|.*\|(.*)\|(.*)\|$", PAGE)
 
 
-def test_every_paragraph_has_a_row_that_names_a_test():
-    cited = {value for name, value in vars(rules).items() if name.isupper()}
+@pytest.mark.parametrize("market", [rules, equity_rules])
+def test_every_paragraph_has_a_row_that_names_a_test(market):
+    cited = {value for name, value in vars(market).items() if name.isupper()}
     assert cited - {paragraph for paragraph, _, tests in ROWS if "`test_" in tests} == set()
 
 
@@ -25,6 +28,6 @@ def test_every_test_named_exists():
 
 def test_every_setting_named_exists():
     named = {name for _, settings, _ in ROWS for name in re.findall(r"`(\w+)`", settings)}
-    sections = (Settings, ClassSettings, SessionSettings)
+    sections = (Settings, ClassSettings, EquitySettings, SessionSettings)
     assert named
     assert named - {name for section in sections for name in section.__struct_fields__} == set()
