@@ -28,6 +28,11 @@ class AwaySide:
     def venues(self) -> KeysView[str]:
         return self._quotes.keys()
 
+    def size_within(self, limit: int) -> int:
+        """The size quoted at prices that an order with this limit reaches."""
+        sign = self._sign
+        return sum(size for price, size in self._quotes.values() if sign * price >= sign * limit)
+
     def take(self, qty: int) -> tuple[str, int]:
         """Use up to `qty` of the oldest best quote. Returns its venue and the size taken."""
         venue = next(venue for venue, (price, _) in self._quotes.items() if price == self.best)

@@ -5,7 +5,16 @@ from collections.abc import Callable
 from exchange.book.away import AwaySide
 from exchange.book.order import BUY, LiveOrder
 from exchange.book.timers import Timers
-from exchange.model.events import Cancelled, Event, Filled, Restated, Restatement, Shown, Traded
+from exchange.model.events import (
+    Cancelled,
+    Event,
+    Filled,
+    LegFill,
+    Restated,
+    Restatement,
+    Shown,
+    Traded,
+)
 from exchange.model.ids import ROUTED_EXECUTION, first_execution_id, first_shard_id
 from exchange.model.orders import Liquidity
 from exchange.model.reasons import Reason
@@ -54,21 +63,31 @@ class Ledger:
         displayed: bool,
     ) -> None:
         """Both orders' books must already have given up `qty`."""
+        exec_id = self.print_trade(resting, incoming, qty, price, rule, displayed).exec_id
+        self.fill(resting, exec_id, qty, price, "added", incoming, rule)
+        self.fill(incoming, exec_id + 1, qty, price, "removed", resting, rule)
+
+    def print_trade(
+        self,
+        resting: LiveOrder,
+        incoming: LiveOrder,
+        qty: int,
+        price: int,
+        rule: str,
+        displayed: bool,
+    ) -> Traded:
+        """The public half of a trade, in the resting order's instrument."""
         exec_id = self._next_exec_id
         self._next_exec_id += 2
-        passive, active = resting.terms.how, incoming.terms.how
-        buyer, seller = (passive, active) if resting.sign == BUY else (active, passive)
-        feed_id = resting.feed_id if displayed else None
-        if displayed and not resting.shown:
-            resting.feed_price = None  # the execution itself takes it off the feed
-        side = resting.terms.side
-        self.events.append(
-            Traded(
-                resting.symbol, exec_id, qty, price, buyer.firm, seller.firm, rule, side, feed_id
-            )
-        )
-        self._fill(resting, exec_id, qty, price, "added", incoming, rule)
-        self._fill(incoming, exec_id + 1, qty, price, "removed", resting, rule)
+        terms, other = resting.terms, incoming.terms.how.firm
+        buyer, seller = (terms.how.firm, other) if resting.sign == BUY else (other, terms.how.firm)
+        traded = Traded(resting.symbol, exec_id, qty, price, buyer, seller, rule, terms.side)
+        if displayed:
+            traded.feed_id = resting.feed_id
+            if not resting.shown:
+                resting.feed_price = None  # the execution itself takes it off the feed
+        self.events.append(traded)
+        return traded
 
     def cross(
         self, buy: LiveOrder, sell: LiveOrder, qty: int, price: int, rule: str, id_prefix: int = 0
@@ -77,13 +96,13 @@ class Ledger:
         exec_id = id_prefix + self.new_exec_id(sides=2)
         buyer, seller = buy.terms.how.firm, sell.terms.how.firm
         self.events.append(Traded(buy.symbol, exec_id, qty, price, buyer, seller, rule, None))
-        self._fill(buy, exec_id, qty, price, "auction", sell, rule)
-        self._fill(sell, exec_id + 1, qty, price, "auction", buy, rule)
+        self.fill(buy, exec_id, qty, price, "auction", sell, rule)
+        self.fill(sell, exec_id + 1, qty, price, "auction", buy, rule)
 
     def route(self, order: LiveOrder, away: AwaySide, price: int, rule: str) -> None:
         """Fill what the best away quote, at `price`, can."""
         venue, qty = away.take(order.leaves)
-        self._fill(order, ROUTED_EXECUTION + self.new_exec_id(), qty, price, "routed", venue, rule)
+        self.fill(order, ROUTED_EXECUTION + self.new_exec_id(), qty, price, "routed", venue, rule)
 
     def cancel(self, order: LiveOrder, reason: Reason, request_id: str = "") -> Cancelled:
         """The order must already be out of its book."""
@@ -125,7 +144,7 @@ class Ledger:
         if order.feed_price is not None:
             self.hide(order)
 
-    def _fill(
+    def fill(
         self,
         order: LiveOrder,
         exec_id: int,
@@ -134,6 +153,7 @@ class Ledger:
         liquidity: Liquidity,
         contra: LiveOrder | str,
         rule: str,
+        legs: tuple[LegFill, ...] = (),
     ) -> None:
         order.leaves -= qty
         order.filled += qty
@@ -145,7 +165,7 @@ class Ledger:
         self.events.append(
             Filled(
                 order.terms, order.order_id, order.leaves, order.filled, order.notional,
-                exec_id, qty, price, liquidity, firm, capacity, rule,
+                exec_id, qty, price, liquidity, firm, capacity, rule, legs,
             )
         )  # fmt: skip
         if not order.leaves:

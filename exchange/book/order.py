@@ -31,6 +31,7 @@ class LiveOrder(Struct, eq=False, gc=False):
     sweeps: bool = False  # it is an intermarket sweep, and has just arrived or been replaced
     triggered: bool = False  # its stop price has been reached
     repriced: bool = False  # it has moved up since it was received
+    is_committed: bool = False  # one of a pair in an auction: nobody can change or cancel it
     became_limit: bool = False  # a market order that may rest
     rests_until_ns: int = 0  # set while drill-through protection holds it at a cap
 
@@ -61,7 +62,7 @@ class LiveOrder(Struct, eq=False, gc=False):
 def limit_of(terms: Order) -> int:
     if terms.price is not None:
         return terms.price
-    return MAX_PRICE if terms.side == "buy" else 0
+    return MAX_PRICE if terms.side == "buy" else -MAX_PRICE if terms.legs else 0
 
 
 def new_live_order(terms: Order, order_id: int, symbol: str) -> LiveOrder:

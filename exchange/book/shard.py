@@ -90,7 +90,8 @@ class Shard(ABC):
 
     def cancel_where(self, chosen: Callable[[LiveOrder], bool], reason: Reason) -> list[Cancelled]:
         """All of them go before any book settles, so that none trades on its way out."""
-        orders = [order for order in self.ledger.live.values() if chosen(order)]
+        live = self.ledger.live.values()
+        orders = [order for order in live if chosen(order) and not order.is_committed]
         events = []
         for order in orders:
             self.withdraw(order)

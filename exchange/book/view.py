@@ -28,3 +28,6 @@ class BookView(Struct, frozen=True):
     away_bid: int | None
     away_ask: int | None
     hold: Hold | None = None
+    # For a strategy: bid and offer made of its legs' quotes here, and of their NBBOs.
+    synthetic: tuple[int | None, int | None] = (None, None)
+    national_synthetic: tuple[int | None, int | None] = (None, None)

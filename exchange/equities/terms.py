@@ -36,8 +36,9 @@ def invalid_terms(order: Order, ticks: Ticks) -> Reason | None:
         text, rule = "a hidden order shows nothing; leave out MaxFloor", rules.RESERVE
     elif how.display_range and not 0 < how.display_range < how.max_floor:
         text, rule = "DisplayRange must be less than MaxFloor", rules.RESERVE
-    elif how.preferred:
-        text, rule = "preferencing is for options, not stocks", rules.ORDER_ENTRY
+    elif how.preferred or how.all_or_none or how.auction_id or how.routing == "complex_only":
+        text = "preferencing, all-or-none, responses and Complex Only are for options, not stocks"
+        rule = rules.ORDER_ENTRY
     else:
         return None
     return Reason(reasons.ADMIN, text, rule)

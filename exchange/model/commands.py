@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from exchange.model.orders import Instructions, Order, Record, Side, TradeSide
+from exchange.model.orders import Instructions, Leg, Order, Record, Side, TradeSide
 from exchange.model.reasons import Reason
 
 MAX_QUOTES = 20
@@ -48,6 +48,25 @@ class ReplaceOrder(_Command):
     keeps_qty: bool = False
     keeps_price: bool = False
     sale: Literal["long", "short", "short_exempt"] | None = None
+
+
+class DefineStrategy(_Command):
+    session: str
+    cl_ord_id: str
+    legs: list[Leg]
+    refusal: Reason | None = None
+
+
+class NewCross(_Command):
+    """A pair for AIM or C-AIM, or a cross that trades at once. Every order has the same `cross`,
+    instrument and price; spelled legs are those of the package, whichever side an order takes."""
+
+    agency: Order
+    contras: list[Order]
+    auto_match: bool = False
+    auto_match_limit: int | None = None  # signed like the orders' price
+    last_priority: bool = False
+    refusal: Reason | None = None
 
 
 class Quote(Record):
@@ -174,6 +193,8 @@ Command = (
     | NewOrder
     | CancelOrder
     | ReplaceOrder
+    | DefineStrategy
+    | NewCross
     | UpdateQuotes
     | AwayQuote
     | AwayTrade

@@ -5,12 +5,25 @@ from datetime import date
 from typing import Literal
 
 from exchange.model.commands import Command
-from exchange.model.instruments import Status
-from exchange.model.orders import Capacity, Liquidity, Order, Record, Side, TradeSide
+from exchange.model.instruments import Status, Strategy
+from exchange.model.orders import Capacity, Liquidity, OpenClose, Order, Record, Side, TradeSide
 from exchange.model.reasons import Reason
 
 OrderStatus = Literal["open", "filled", "cancelled", "rejected"]
 QuoteOutcome = Literal["new", "moved", "reduced", "unchanged", "removed", "rejected"]
+AuctionKind = Literal["aim", "coa", "coa_all_or_none"]  # "aim" in a strategy is C-AIM
+AuctionEnd = Literal[
+    "period",
+    "same_side_order",
+    "same_side_customer",
+    "same_side_leg_order",
+    "same_side_leg_customer",
+    "opposite_side_leg_order",
+    "stock_price_forbidden",
+    "close",
+    "halt",
+    "withdrawn",
+]
 Restatement = Literal["repriced", "refilled", "reduced", "triggered", "carried", "done_for_day"]
 
 
@@ -32,20 +45,40 @@ class Accepted(OrderEvent):
     working_price: int | None = None  # where it came to rest, if it did
     liquidity: Liquidity = "added"  # what it did first
     display_price: int | None = None  # where it shows, if that is not its working price
+    auction_id: int | None = None  # of the auction that it started
 
 
 class Rejected(OrderEvent):
     reason: Reason
 
 
+class LegFill(Record):
+    symbol: str
+    ref_id: str
+    open_close: OpenClose | None
+    is_stock: bool
+    side: Side
+    exec_id: int
+    qty: int
+    price: int
+    contra_firm: str
+    contra_capacity: Capacity
+
+
 class Filled(OrderEvent):
+    """For a complex order this is the package, and `legs` says how it was made up."""
+
     exec_id: int
     qty: int
     price: int
     liquidity: Liquidity
-    contra_firm: str  # the away venue, if routed
+    contra_firm: str  # the away venue, if routed; empty if it legged into the simple books
     contra_capacity: Capacity | None
     rule: str
+    legs: tuple[LegFill, ...] = ()  # by leg; one leg has several if it met several orders
+    auction_id: int | None = None
+    auction_kind: AuctionKind | None = None
+    with_response: bool = False  # one of its two sides was an auction response
 
 
 class Avoided(Record):
@@ -157,6 +190,11 @@ class Traded(_Event):
     rule: str
     resting_side: Side | None  # None in an opening, where neither side rested
     feed_id: int | None = None  # the displayed order that traded; None for hidden size
+    # A complex trade is one Traded for the package and one for each leg, which names the strategy
+    # here. Legging has no package trade. A stock leg prints elsewhere, so is on no feed of ours.
+    leg_of: str = ""
+    is_package: bool = False
+    auction_id: int | None = None
 
 
 class TradeBroken(_Event):
@@ -220,6 +258,45 @@ class WidthChanged(_Event):
     announced_tenths: int
 
 
+class StrategyListed(_Event):
+    strategy: Strategy
+    status: Status
+
+
+class StrategyDefined(_Event):
+    """Answers DefineStrategy."""
+
+    session: str
+    cl_ord_id: str
+    strategy: Strategy | None  # its legs have the request's ref IDs; None if refused
+    changed: bool = False  # the legs were reordered, flipped or reduced
+    created: int = 0  # how many strategies the session has listed in the class today
+    reason: Reason | None = None
+
+
+class AuctionStarted(_Event):
+    symbol: str
+    auction_id: int
+    kind: AuctionKind
+    side: Side
+    qty: int
+    price: int
+    is_customer: bool
+    ends_ns: int
+    order_id: int  # not for the feed
+
+
+class AuctionEnded(_Event):
+    """Comes before the auction's trades and cancels."""
+
+    symbol: str
+    auction_id: int
+    cause: AuctionEnd
+    rule: str
+    ended_by: int | None = None  # the order that ended it early
+    qty: int = 0  # traded
+
+
 Event = (
     Accepted
     | Rejected
@@ -241,6 +318,10 @@ Event = (
     | OpeningUpdate
     | Opened
     | WidthChanged
+    | StrategyListed
+    | StrategyDefined
+    | AuctionStarted
+    | AuctionEnded
 )
 
 

@@ -6,6 +6,8 @@ from typing import Literal
 
 from msgspec import Struct
 
+from exchange.model.orders import FrozenRecord, Leg
+
 Market = Literal["options", "equities"]
 Right = Literal["call", "put"]
 Status = Literal["queuing", "open", "halted", "closed"]
@@ -23,6 +25,17 @@ class Series(Struct, frozen=True, gc=False):
     expiration: date
     right: Right
     strike: int
+
+
+class Strategy(FrozenRecord, frozen=True):
+    symbol: str  # a Cboe symbol
+    root: str
+    underlying: str
+    legs: tuple[Leg, ...]  # by OSI symbol, then the stock if there is one
+
+    @property
+    def has_stock(self) -> bool:
+        return self.legs[-1].symbol == self.underlying
 
 
 def osi_symbol(root: str, expiration: date, right: Right, strike: int) -> str:

@@ -12,7 +12,8 @@ TimeInForce = Literal[
     "at_open", "at_close",  # options
     "rho", "gtx", "pre", "ptx", "ptd",  # equities
 ]  # fmt: skip
-Routing = Literal["route", "book_only", "post_only"]
+Routing = Literal["route", "book_only", "post_only", "complex_only"]
+CrossKind = Literal["aim", "qcc"]
 Slide = Literal[
     "price_adjust", "multiple_price_adjust", "cancel_back",
     "slide", "multiple_slide", "slide_unless_crossing",  # equities
@@ -59,10 +60,14 @@ class Instructions(FrozenRecord, frozen=True, cache_hash=True):
     is_quote: bool = False
     # What no rule reads but reports return, under Cboe's field names: (("Account", "A1"),).
     echo: tuple[tuple[str, str], ...] = ()
-    short: Short | None = None  # marks a sale of stock
+    short: Short | None = None  # marks a sale of stock, or of a stock leg
     hidden: bool = False
     peg: Peg | None = None  # the order's price is then an optional cap
     peg_offset: int = 0  # added to the reference price, on both sides
+    all_or_none: bool = False
+    expose: bool | None = None  # start a complex order auction; None: unless IOC or Post Only
+    drill_through: int | None = None  # a complex order's own amount
+    auction_id: int | None = None  # makes the order a response
 
 
 class Carried(FrozenRecord, frozen=True):
@@ -70,6 +75,19 @@ class Carried(FrozenRecord, frozen=True):
 
     filled: int
     notional: int
+
+
+class Leg(FrozenRecord, frozen=True):
+    symbol: str  # a series or a stock; empty if the order names its strategy by symbol
+    ratio: int  # contracts or shares in a package; negative if the package's buyer sells them
+    ref_id: str = ""
+    open_close: OpenClose | None = None
+
+
+class CrossTerms(FrozenRecord, frozen=True):
+    cross_id: str
+    kind: CrossKind
+    agency_side: Side
 
 
 class Order(FrozenRecord, frozen=True):
@@ -81,6 +99,10 @@ class Order(FrozenRecord, frozen=True):
     price: int | None  # None: a market order, a stop order or a peg with no cap
     how: Instructions
     carried: Carried | None = None  # set by the exchange, overnight
+    # A complex order names a strategy in `symbol`, or spells one here and leaves that empty. Once
+    # accepted it has both, and its side and net price are those of the strategy as listed.
+    legs: tuple[Leg, ...] = ()
+    cross: CrossTerms | None = None
 
 
 class TradeSide(FrozenRecord, frozen=True):

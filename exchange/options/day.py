@@ -15,7 +15,7 @@ from exchange.model.orders import Carried
 from exchange.model.reasons import Reason
 from exchange.model.times import MILLISECOND_NS, SECOND_NS, at
 from exchange.options.series_book import SeriesBook
-from exchange.options.shard import ClassShard
+from exchange.options.shard import HALTED, SERIES_EXPIRED, ClassShard
 from exchange.settings.fields import Band, look_up
 
 UPDATES_BEFORE_OPEN_NS = 3_600 * SECOND_NS
@@ -25,9 +25,7 @@ AT_CLOSE_RELEASE_NS = 180 * SECOND_NS
 WHOLE_CLASS = "class"
 UNDERLYING = "underlying"
 
-_HALTED = Reason(reasons.HALTED, "cancelled because trading is halted", rules.HALTS)
 _DAY_OVER = Reason(reasons.EXPIRED, "expired at the close", rules.DAY)
-_SERIES_EXPIRED = Reason(reasons.EXPIRED, "the series has expired", rules.LISTING)
 
 
 class ClassDay:
@@ -163,7 +161,7 @@ class ClassDay:
                 changed[status].append(symbol)
         self._announce(changed)
         if newly_halted:
-            shard.cancel_on_halt(newly_halted, _HALTED)
+            shard.cancel_on_halt(newly_halted, HALTED)
         for book in books:
             if book.status != "open":
                 shard.suspend(book)
@@ -171,6 +169,7 @@ class ClassDay:
 
     def _close(self) -> None:
         shard = self._shard
+        shard.before_close()
         shard.is_closed, shard.idle_status, shard.idle_has_opened = True, "closed", False
         shard.opening.end_day()
         self._awaits_underlying = False
@@ -183,7 +182,8 @@ class ClassDay:
         tomorrow = next_trading_day(self._day)
         expired = {name: None for name, each in shard.series.items() if each.expiration < tomorrow}
         shard.cancel_where(lambda order: order.is_within("day") or order.became_limit, _DAY_OVER)
-        shard.cancel_where(lambda order: order.symbol in expired, _SERIES_EXPIRED)
+        shard.cancel_where(lambda order: order.symbol in expired, SERIES_EXPIRED)
+        strategies = shard.after_close(expired)
         for book in shard.books.values():
             shard.suspend(book)
             book.quotes.clear()
@@ -193,7 +193,7 @@ class ClassDay:
             del shard.series[symbol]
             shard.books.pop(symbol, None)
         if expired:
-            self._ledger.events.append(Delisted(list(expired)))
+            self._ledger.events.append(Delisted([*strategies, *expired]))
 
     def _carry(self, order: LiveOrder) -> None:
         self._ledger.restate(order, "done_for_day", rules.GTC)

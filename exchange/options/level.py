@@ -54,6 +54,13 @@ class Level:
     def size(self) -> int:
         return self.shown.size + (self.hidden.size if self.hidden else 0)
 
+    @property
+    def customer_size(self) -> int:
+        """Displayed."""
+        if self._customer_overlay:
+            return self.shown.size - self.shown.pool_size
+        return sum(order.shown for order in self.shown if order.is_customer)
+
     def add(self, order: LiveOrder, is_priority_quote: bool) -> None:
         self._resize(order, 0, order.shown, 0, order.leaves - order.shown)
         if is_priority_quote:

@@ -1,6 +1,9 @@
 """An order against an open book: it takes what it may, and the rest is posted or cancelled."""
 
+from collections.abc import Callable
 from itertools import takewhile
+
+from msgspec import structs
 
 from exchange.book.ledger import Ledger
 from exchange.book.match_prevention import prevent_match, would_wash
@@ -10,9 +13,11 @@ from exchange.model import reasons, rules
 from exchange.model.prices import format_price
 from exchange.model.reasons import Reason
 from exchange.options.allocation import ENTITLEMENT_RULES, Allotment, allocate, find_entitlement
-from exchange.options.posting import post
-from exchange.options.protections import why_capped
+from exchange.options.posting import locking_price, post
+from exchange.options.protections import drill_through_cap, why_capped
 from exchange.options.series_book import SeriesBook
+
+Trade = Callable[[LiveOrder, LiveOrder, int, int, str, bool], None]  # as Ledger.trade
 
 _IOC_REMAINDER = Reason(reasons.NO_LIQUIDITY, "no more liquidity within the limit", rules.IOC)
 _MARKET_REMAINDER = Reason(
@@ -46,6 +51,28 @@ def is_immediate(order: LiveOrder) -> bool:
     return terms.how.tif in ("ioc", "fok") or (terms.price is None and not order.became_limit)
 
 
+def would_rest_at(book: SeriesBook, order: LiveOrder) -> int | None:
+    """Where an arriving order would come to rest; None if nothing of it would."""
+    if is_immediate(order) or order.awaits_stop or order.terms.how.tif == "at_close":
+        return None
+    sign, unfilled = order.sign, order.leaves
+    cap = (
+        None if order.terms.how.is_quote else drill_through_cap(book, order, book.nbbo_facing(sign))
+    )
+    trial = structs.replace(order, limit=cap or order.limit)
+    if routes := _may_route(order):
+        unfilled -= book.away.facing(sign).size_within(trial.limit)
+    if order.terms.how.routing != "post_only":
+        for price, level in book.facing(sign):
+            if not (trial.reaches(price) if routes else _may_trade_at(book, trial, price)):
+                break
+            unfilled -= level.size
+    locking = None if routes else locking_price(book, trial)
+    if unfilled <= 0 or (locking is not None and order.terms.how.slide == "cancel_back"):
+        return None
+    return trial.limit if locking is None else book.options.ticks.behind(locking, sign)
+
+
 def _take(ledger: Ledger, book: SeriesBook, order: LiveOrder, arriving_quote: bool) -> None:
     nbbo = book.nbbo_facing(order.sign)
     if nbbo is None or not order.reaches(nbbo):
@@ -63,7 +90,7 @@ def _take(ledger: Ledger, book: SeriesBook, order: LiveOrder, arriving_quote: bo
                 entitlement = find_entitlement(level, terms, book.options)
             allotments = allocate(level, order.leaves, entitlement)
             if not order.terms.how.prevent_match:
-                _execute(ledger, book, order, price, allotments)
+                execute(ledger, book, order, price, allotments)
             elif _execute_preventing(ledger, book, order, price, allotments):
                 nbbo = None  # an order grants one entitlement at most
         elif away.best is not None and order.reaches(away.best) and _may_route(order):
@@ -93,9 +120,16 @@ def _may_route(order: LiveOrder) -> bool:
     return how.routing == "route" and how.tif != "fok" and not order.sweeps
 
 
-def _execute(
-    ledger: Ledger, book: SeriesBook, order: LiveOrder, price: int, allotments: list[Allotment]
+def execute(
+    ledger: Ledger,
+    book: SeriesBook,
+    order: LiveOrder,
+    price: int,
+    allotments: list[Allotment],
+    trade: Trade | None = None,
 ) -> None:
+    """Take the allotments off the book and write each up, by default as a plain trade."""
+    trade = trade or ledger.trade
     emptied: list[LiveOrder] = []
     for resting, qty, rule in allotments:
         shown, hidden = resting.shown, resting.leaves - resting.shown
@@ -105,7 +139,7 @@ def _execute(
                 emptied.append(resting)
         else:
             book.reduce(resting, 0, hidden - qty)
-        ledger.trade(resting, order, qty, price, rule, displayed=shown > 0)
+        trade(resting, order, qty, price, rule, shown > 0)
     if allotments:
         book.stops.note_trade(price)
     if emptied:
@@ -126,7 +160,7 @@ def _execute_preventing(
         if not (own.is_customer and book.options.customer_overlay):
             # Pro-rata shares are simultaneous: none of them ranks ahead of the wash.
             ahead = [each for each in ahead if each[2] != rule]
-    _execute(ledger, book, order, price, ahead)
+    execute(ledger, book, order, price, ahead)
     if own is not None:
         prevent_match(ledger, book, order, own, price, rules.MATCH_PREVENTION)
     return any(rule in ENTITLEMENT_RULES for _, _, rule in ahead)

@@ -124,7 +124,7 @@ def _refusal(
     if how.routing != "post_only" and not book.is_priority_quote(order):
         text = f"only Market Makers appointed in {book.options.root} may quote Book Only"
         return Reason(reasons.WOULD_REMOVE, text, rules.BULK_QUOTES)
-    if reason := shard.why_closed(book) or bids_through_strike(book, order):
+    if reason := shard.why_closed(book.status) or bids_through_strike(book, order):
         return reason
     if book.status != "open":
         return None

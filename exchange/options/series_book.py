@@ -1,6 +1,7 @@
 """One series: its resting orders and the market around it."""
 
 from collections import Counter
+from typing import NamedTuple
 
 from exchange.book.away import AwayMarket
 from exchange.book.ladder import Ladder, better
@@ -17,6 +18,13 @@ from exchange.options.level import Level
 QuoteKey = tuple[str, str, Side]  # session, firm, side
 
 
+class Top(NamedTuple):
+    """A best price, and whether a Customer's order is part of it."""
+
+    price: int | None
+    has_customer: bool
+
+
 class SeriesBook:
     def __init__(self, series: Series, options: ClassRules, status: Status) -> None:
         self.series = series
@@ -31,6 +39,7 @@ class SeriesBook:
         self.queue: dict[LiveOrder, None] = {}  # the Queuing Book, oldest first
         self.stops = StopBook()
         self.held: dict[LiveOrder, None] = {}  # at-the-close orders before their time
+        self.strategies: list[str] = []  # the symbols of those that it is a leg of
         self.has_opened_today = status == "open"
         self.closing_midpoint: int | None = None  # of the NBBO at the last close
 
@@ -42,6 +51,12 @@ class SeriesBook:
         if sign == BUY:
             return better(SELL, self.asks.best, self.away.asks.best)
         return better(BUY, self.bids.best, self.away.bids.best)
+
+    def top(self, sign: int) -> Top:
+        """This exchange's best bid for BUY, its best offer for SELL."""
+        ladder = self.facing(-sign)
+        price = ladder.best
+        return Top(price, price is not None and ladder.levels[price].customer_size > 0)
 
     def best_prices(self) -> tuple[int | None, ...]:
         return self.bids.best, self.asks.best, self.away.bids.best, self.away.asks.best

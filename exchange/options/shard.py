@@ -1,5 +1,6 @@
-"""One option class: the path of an order through its rules."""
+"""The series of one option class: the path of a simple order through its rules."""
 
+from collections.abc import Container
 from functools import partial
 
 from exchange.book.ledger import Ledger
@@ -22,7 +23,9 @@ from exchange.options.posting import can_move_up, cannot_post
 from exchange.options.series_book import SeriesBook
 from exchange.options.terms import invalid_terms
 
-_MISSED_THE_OPENING = Reason(reasons.EXPIRED, "the opening did not fill it", rules.AT_OPEN)
+HALTED = Reason(reasons.HALTED, "cancelled because trading is halted", rules.HALTS)
+SERIES_EXPIRED = Reason(reasons.EXPIRED, "the series has expired", rules.LISTING)
+MISSED_THE_OPENING = Reason(reasons.EXPIRED, "the opening did not fill it", rules.AT_OPEN)
 _LIMIT_STATE = Reason(
     reasons.PRICE_PROTECTION,
     "the underlying is at a Limit Up-Limit Down band; send a limit order",
@@ -67,7 +70,9 @@ class ClassShard(Shard):
         book = self.book(order.symbol)
         if reason := invalid_terms(terms, self.options):
             return reason
-        if (book.status != "open" or how.tif != "day") and (reason := self._untimely(book, order)):
+        if (book.status != "open" or how.tif != "day") and (
+            reason := self.untimely(book.status, order)
+        ):
             return reason
         if terms.price is not None and (reason := protections.bids_through_strike(book, order)):
             return reason
@@ -83,8 +88,8 @@ class ClassShard(Shard):
             return cannot_post(book, order)
         return None
 
-    def why_closed(self, book: SeriesBook) -> Reason | None:
-        if book.status != "closed":
+    def why_closed(self, status: Status) -> Reason | None:
+        if status != "closed":
             return None
         settings = self.options.settings
         text = (
@@ -145,6 +150,13 @@ class ClassShard(Shard):
             book.stops.note_trade(price)
             self.settle(symbol)
 
+    def before_close(self) -> None:
+        """The last chance to trade. Simple orders do not need it."""
+
+    def after_close(self, expired: Container[str]) -> list[str]:
+        """Drop what depends on series that have expired, and return its symbols."""
+        return []
+
     def underlying_changed(self, stock: StockMarket) -> None:
         self.stock = stock
 
@@ -166,7 +178,7 @@ class ClassShard(Shard):
             if not order.leaves:
                 continue
             if order.terms.how.tif == "at_open":
-                self.ledger.cancel(order, _MISSED_THE_OPENING)
+                self.ledger.cancel(order, MISSED_THE_OPENING)
             elif order.terms.how.is_quote:
                 work(self.ledger, book, order)
             elif collar is None:
@@ -204,18 +216,18 @@ class ClassShard(Shard):
     def _is_held(self, order: LiveOrder) -> bool:
         return order.terms.how.tif == "at_close" and self.holds_at_close_orders
 
-    def _untimely(self, book: SeriesBook, order: LiveOrder) -> Reason | None:
+    def untimely(self, status: Status, order: LiveOrder) -> Reason | None:
         how = order.terms.how
-        if reason := self.why_closed(book):
+        if reason := self.why_closed(status):
             return reason
         if how.tif == "gtd" and (how.expire_ns or 0) <= self.ledger.now_ns:
             text = "ExpireTime has passed on the simulated clock"
             return Reason(reasons.EXPIRED, text, rules.GTD)
-        if book.status == "open" and how.tif == "at_open":
-            return Reason(reasons.ADMIN, "the series has opened; send a Day order", rules.AT_OPEN)
-        if book.status != "open" and how.tif in ("ioc", "fok"):
-            letter = reasons.HALTED if book.status == "halted" else reasons.ADMIN
-            text = f"the series is {book.status}, so IOC and FOK cannot trade; send a Day order"
+        if status == "open" and how.tif == "at_open":
+            return Reason(reasons.ADMIN, "trading has opened; send a Day order", rules.AT_OPEN)
+        if status != "open" and how.tif in ("ioc", "fok"):
+            letter = reasons.HALTED if status == "halted" else reasons.ADMIN
+            text = f"the book is {status}, so IOC and FOK cannot trade; send a Day order"
             return Reason(letter, text, rules.QUEUING)
         return None
 
@@ -244,9 +256,13 @@ class ClassShard(Shard):
         order.limit = cap
         work(self.ledger, book, order)
         if order.leaves and order.limit == cap:
-            rest_ns = self.options.settings.drill_through_rest_ms * MILLISECOND_NS
-            order.rests_until_ns = self.ledger.now_ns + rest_ns
-            self.ledger.set_timer(order.rests_until_ns, partial(self._end_drill_through, order))
+            self.hold_at_cap(order)
+
+    def hold_at_cap(self, order: LiveOrder) -> None:
+        """Drill-through protection lets the order rest for a moment, then cancels it."""
+        rest_ns = self.options.settings.drill_through_rest_ms * MILLISECOND_NS
+        order.rests_until_ns = self.ledger.now_ns + rest_ns
+        self.ledger.set_timer(order.rests_until_ns, partial(self._end_drill_through, order))
 
     def _end_drill_through(self, order: LiveOrder) -> None:
         if order.leaves and order.rests_until_ns == self.ledger.now_ns:

@@ -19,15 +19,20 @@ _CANNOT_REST = Reason(
 
 def invalid_terms(order: Order, options: ClassRules) -> Reason | None:
     how = order.how
+    if how.all_or_none or how.routing == "complex_only":
+        text = "all-or-none and Complex Only are simulated for complex orders alone"
+        return Reason(reasons.ADMIN, text, rules.ALL_OR_NONE)
     if order.price is not None:
-        return off_tick(order.price, options.ticks, rules.INCREMENTS) or _invalid(how, options)
+        return off_tick(order.price, options.ticks, rules.INCREMENTS) or invalid_instructions(
+            how, options
+        )
     if how.iso:
         return Reason(reasons.ADMIN, "an intermarket sweep needs a limit price", rules.SWEEP)
-    return _CANNOT_REST if how.routing == "post_only" else _invalid(how, options)
+    return _CANNOT_REST if how.routing == "post_only" else invalid_instructions(how, options)
 
 
 @lru_cache(maxsize=4_096)
-def _invalid(how: Instructions, options: ClassRules) -> Reason | None:
+def invalid_instructions(how: Instructions, options: ClassRules) -> Reason | None:
     if (name := _for_stocks(how)) is not None:
         return Reason(reasons.ADMIN, f"{name} is for stocks, not options", rules.ORDER_ENTRY)
     if how.open_close in (None, "none") and how.capacity not in ("M", "N"):

@@ -34,6 +34,7 @@ FAT_FINGER = (
     Band(10001 * CENT, percent=4),
 )
 FAT_FINGER_PRE_OPEN = tuple(Band(row.start, 2 * row.amount, 2 * row.percent) for row in FAT_FINGER)
+COMPLEX_DRILL_THROUGH = (Band(0, 2 * CENT), Band(67 * CENT, percent=3), Band(334 * CENT, 10 * CENT))
 MARKET_ORDER_WIDTH = (
     Band(0, 5 * DOLLAR),
     Band(5 * DOLLAR, percent=100),
@@ -70,6 +71,13 @@ class ClassSettings(Section, frozen=True, kw_only=True):
     no_offer_check: bool = True
     buy_put_check: bool = True
     trade_value_allowance: Price = DOLLAR // 2
+    stock_leg_buffer: Price = 0  # how far outside its NBBO a stock leg may trade
+    max_legging_legs: Annotated[int, Meta(ge=0, le=4)] = 4
+    complex_drill_through: PriceTable = COMPLEX_DRILL_THROUGH  # by the SNBBO, without its sign
+    max_value_buffer: Price = (
+        DOLLAR // 2
+    )  # how far above its greatest payoff a spread may be priced
+    aim_priority_orders: bool = False
     auction_period_ms: Annotated[int, Meta(ge=1, le=60_000)] = 100
 
 

@@ -15,7 +15,7 @@ from exchange.model.orders import SIMULATED, STAGED
 from exchange.model.times import to_ns
 from exchange.options.class_rules import ClassRules
 from exchange.options.day import ClassDay
-from exchange.options.shard import ClassShard
+from exchange.options.options_shard import OptionsShard
 from exchange.settings.rulebook import rulebook_on
 from exchange.settings.schema import Settings
 from exchange.venue.listing import Listing
@@ -41,9 +41,9 @@ class Floor:
         self.ports = {key: Port(session) for key, session in sessions.items()}
 
         rulebook = rulebook_on(settings.rules_as_of)
-        self.classes: dict[str, ClassShard] = {}
+        self.classes: dict[str, OptionsShard] = {}
         for number, (root, options) in enumerate(settings.classes.items()):
-            self.classes[root] = ClassShard(
+            self.classes[root] = OptionsShard(
                 Ledger(number, settings.seed, sessions, self.timers),
                 ClassRules(root, options, rulebook),
                 self.listing.by_root[root],
@@ -118,13 +118,21 @@ class Floor:
         """The shard that trades an instrument, and its own name for it."""
         if (series := self.listing.find(symbol)) is not None:
             return self.classes[series.root], series.symbol
+        if (strategy := self.listing.strategies.get(symbol)) is not None:
+            return self.classes[strategy.root], symbol
         stock = self.stocks.get(symbol)
         return None if stock is None else (stock, symbol)
 
     def shard_of(self, symbol: str) -> Shard | None:
         """Also for a series that has expired."""
-        series = self.listing.find(symbol) or self.listing.expired.get(symbol)
-        return self.classes[series.root] if series else self.stocks.get(symbol)
+        listing = self.listing
+        option = (
+            listing.find(symbol)
+            or listing.expired.get(symbol)
+            or listing.strategies.get(symbol)
+            or listing.expired_strategies.get(symbol)
+        )
+        return self.classes[option.root] if option else self.stocks.get(symbol)
 
     def roots_under(self, name: str) -> list[str]:
         """The classes on an underlying, or else the class with that root."""

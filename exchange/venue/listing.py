@@ -6,9 +6,12 @@ from itertools import product
 from typing import get_args
 
 from exchange.model.calendar import monthly_expirations
-from exchange.model.instruments import Right, Series, cboe_symbol, osi_symbol
+from exchange.model.instruments import Right, Series, Strategy, cboe_symbol, osi_symbol
+from exchange.model.orders import Leg
 from exchange.settings.classes import ClassSettings
 from exchange.settings.schema import Settings
+
+_FIRST_STRATEGY = 62**4  # beyond any series' number
 
 
 class Listing:
@@ -19,6 +22,8 @@ class Listing:
         self.by_root: dict[str, list[Series]] = {}
         self._by_cboe_symbol: dict[str, Series] = {}
         self.expired: dict[str, Series] = {}  # by both names
+        self.strategies: dict[str, Strategy] = {}
+        self.expired_strategies: dict[str, Strategy] = {}
         # Each underlying, with the roots of the classes on it.
         self.underlyings: dict[str, list[str]] = {ticker: [] for ticker in settings.equities}
         for root, options in settings.classes.items():
@@ -39,7 +44,16 @@ class Listing:
         for series in gone:
             del self.series[series.symbol], self._by_cboe_symbol[series.cboe_symbol]
             self.expired[series.symbol] = self.expired[series.cboe_symbol] = series
+        for strategy in list(self.strategies.values()):
+            if any(leg.symbol in self.expired for leg in strategy.legs):
+                self.expired_strategies[strategy.symbol] = self.strategies.pop(strategy.symbol)
         return [series.symbol for series in gone]
+
+    def add_strategy(self, root: str, underlying: str, legs: tuple[Leg, ...]) -> Strategy:
+        number = _FIRST_STRATEGY + len(self.strategies) + len(self.expired_strategies)
+        strategy = Strategy(cboe_symbol(number), root, underlying, legs)
+        self.strategies[strategy.symbol] = strategy
+        return strategy
 
     def _add(self, root: str, expiration: date, right: Right, strike: int) -> None:
         symbol = osi_symbol(root, expiration, right, strike)

@@ -55,6 +55,9 @@ class MarketDesk:
         if (series := self._listing.find(symbol)) is not None:
             floor.day_of(series.root).set_halt(series.symbol, command.halted)
             return
+        if (strategy := self._listing.strategies.get(symbol)) is not None:
+            floor.use(floor.classes[strategy.root]).strategies.set_halt(symbol, command.halted)
+            return
         is_underlying = symbol in floor.underlyings and not command.only_class
         # Lifting a name that is both lifts both, or the class would stay halted unexplained.
         if symbol in floor.classes and not (is_underlying and command.halted):

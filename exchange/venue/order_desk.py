@@ -6,42 +6,71 @@ from exchange.book.amendment import amended
 from exchange.book.order import LiveOrder
 from exchange.book.shard import Shard
 from exchange.model import reasons, rules
-from exchange.model.commands import MAX_QUOTES, CancelOrder, NewOrder, ReplaceOrder, UpdateQuotes
+from exchange.model.commands import (
+    MAX_QUOTES,
+    CancelOrder,
+    NewCross,
+    NewOrder,
+    ReplaceOrder,
+    UpdateQuotes,
+)
 from exchange.model.events import CancelRejected, Filled, QuotesUpdated, Rejected
 from exchange.model.ids import FIRST_ORDER_ID, format_order_id
-from exchange.model.orders import STAGED
+from exchange.model.orders import STAGED, Order
 from exchange.model.reasons import Reason
+from exchange.options.auctions.eligibility import malformed_cross
+from exchange.options.options_shard import OptionsShard
 from exchange.options.quotes import update_quotes
 from exchange.venue.floor import Floor
 from exchange.venue.listing import Listing
 from exchange.venue.port import Port
+from exchange.venue.strategy_desk import StrategyDesk
+
+_COMMITTED = Reason(
+    reasons.TOO_LATE,
+    "the orders of a cross cannot change once its auction runs",
+    rules.AIM_ELIGIBILITY,
+)
 
 
 class OrderDesk:
     def __init__(self, floor: Floor) -> None:
         self._floor = floor
+        self.strategies = StrategyDesk(floor)
         # Rejected orders use up IDs too, so that changed settings leave a replay's IDs alone.
         self._next_order_id = FIRST_ORDER_ID
 
     def new_order(self, command: NewOrder) -> None:
-        floor, order = self._floor, command.order
-        order_id = self._next_order_id
+        order, order_id = command.order, self._next_order_id
         self._next_order_id += 1
-        port = floor.ports[order.session]
-        reason = command.refusal or port.refuses_new(order.cl_ord_id, order.qty)
-        found = floor.locate(order.symbol)
-        if reason is None and found is not None and port.trades_in(found[0]):
-            shard, symbol = found
-            if lockouts := floor.lockouts[shard.market]:
-                lockouts.reset(order.how, shard.underlying)
-                reason = lockouts.refusal(order.how, shard)
-            if reason is None:
-                if port.has_defaults:
-                    order = structs.replace(order, how=port.with_defaults(order.how))
-                floor.use(shard).new_order(order, order_id, symbol)
-                return
-        reason = reason or _not_listed(floor.listing, port, order.symbol)
-        floor.events.append(Rejected(order, order_id, 0, 0, 0, reason))
+        admitted = command.refusal or self._admit(order)
+        if isinstance(admitted, Reason):
+            self._floor.events.append(Rejected(order, order_id, 0, 0, 0, admitted))
+        else:
+            shard, symbol, order = admitted
+            self._floor.use(shard).new_order(order, order_id, symbol)
+
+    def new_cross(self, command: NewCross) -> None:
+        """Its orders are accepted or rejected together."""
+        orders, first_id = [command.agency, *command.contras], self._next_order_id
+        self._next_order_id += len(orders)
+        reason = command.refusal or malformed_cross(command)
+        listed: list[Order] = []
+        for order in orders:
+            admitted = reason or self._admit(order)
+            if isinstance(admitted, Reason):
+                reason = admitted
+            else:
+                shard, symbol, order = admitted
+                listed.append(order)
+        if reason is None and isinstance(shard, OptionsShard):
+            cross = _as_listed(command, listed)
+            reason = self._floor.use(shard).new_cross(cross, first_id, symbol)
+        elif reason is None:
+            reason = Reason(reasons.ADMIN, "stocks take no crosses", shard.entry_rule)
+        if reason is not None:
+            for order_id, order in enumerate(orders, first_id):
+                self._floor.events.append(Rejected(order, order_id, 0, 0, 0, reason))
 
     def cancel(self, command: CancelOrder) -> None:
         if (found := self._find(command)) is None:
@@ -109,6 +138,29 @@ class OrderDesk:
             reason = locked
         floor.events.append(QuotesUpdated(command.session, command.update_id, [], reason))
 
+    def _admit(self, order: Order) -> tuple[Shard, str, Order] | Reason:
+        """The port's checks. Returns the shard, its name for the instrument, and the full terms."""
+        floor = self._floor
+        port = floor.ports[order.session]
+        if reason := port.refuses_new(order.cl_ord_id, order.qty):
+            return reason
+        if order.legs or order.symbol in floor.listing.strategies:
+            resolved = self.strategies.resolve(order)
+            if isinstance(resolved, Reason):
+                return resolved
+            order = resolved
+        found = floor.locate(order.symbol)
+        if found is None or not port.trades_in(found[0]):
+            return _not_listed(floor.listing, port, order.symbol)
+        shard, symbol = found
+        if lockouts := floor.lockouts[shard.market]:
+            lockouts.reset(order.how, shard.underlying)
+            if reason := lockouts.refusal(order.how, shard):
+                return reason
+        if port.has_defaults:
+            order = structs.replace(order, how=port.with_defaults(order.how))
+        return shard, symbol, order
+
     def _find(self, command: CancelOrder | ReplaceOrder) -> tuple[Shard, LiveOrder] | None:
         """The live order that a request names. If there is none, the request is refused."""
         floor = self._floor
@@ -121,7 +173,10 @@ class OrderDesk:
         elif command.order_id is not None:
             found = floor.find_order(command.order_id)
         if found is not None and _may_act_on(command, found[1]):
-            return floor.use(found[0]), found[1]
+            if not found[1].is_committed:
+                return floor.use(found[0]), found[1]
+            self._refuse(command, _COMMITTED, found[1])
+            return None
         floor.events.append(_no_live_order(port, command))
         return None
 
@@ -130,6 +185,14 @@ class OrderDesk:
         rejected.order, rejected.order_id = order.terms, order.order_id
         rejected.filled = order.filled
         self._floor.events.append(rejected)
+
+
+def _as_listed(cross: NewCross, listed: list[Order]) -> NewCross:
+    """The cross with its orders' full terms. If its strategy is listed flipped, so is its limit."""
+    limit = cross.auto_match_limit
+    if limit is not None and listed[0].side != cross.agency.side:
+        limit = -limit
+    return structs.replace(cross, agency=listed[0], contras=listed[1:], auto_match_limit=limit)
 
 
 def _not_listed(listing: Listing, port: Port, symbol: str) -> Reason:

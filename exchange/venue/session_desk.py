@@ -120,6 +120,6 @@ def _is_chosen(command: MassCancel, sessions: set[str], order: LiveOrder) -> boo
         order.terms.session in sessions
         and command.firm in ("", how.firm)
         and (not command.group_ids or how.group_id in command.group_ids)
-        and command.kinds != "complex"
+        and command.kinds in ("both", "complex" if order.terms.legs else "simple")
         and order.is_within("day" if command.keep_overnight else "all")
     )

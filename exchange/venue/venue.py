@@ -11,8 +11,10 @@ from exchange.model.commands import (
     AwayTrade,
     CancelOrder,
     Command,
+    DefineStrategy,
     ForceOpen,
     MassCancel,
+    NewCross,
     NewOrder,
     ReplaceOrder,
     ResetRisk,
@@ -26,6 +28,7 @@ from exchange.model.commands import (
 )
 from exchange.model.events import Step
 from exchange.model.orders import Side
+from exchange.options.auctions.auction import Auction
 from exchange.settings.schema import Settings
 from exchange.venue.adjustments import adjust_trade
 from exchange.venue.floor import Floor
@@ -77,7 +80,7 @@ class Venue:
         return step
 
     def view(self, symbol: str) -> BookView:
-        """For a listed stock, or a listed series by either of its names."""
+        """For a listed stock or strategy, or a listed series by either of its names."""
         found = self.floor.locate(symbol)
         if found is None:
             raise KeyError(symbol)
@@ -100,6 +103,11 @@ class Venue:
         for shard in self.floor.shards:
             yield from shard.ledger.live.values()
 
+    def auctions(self) -> Iterator[Auction]:
+        """Those running now."""
+        for shard in self.floor.classes.values():
+            yield from shard.auctions.running.values()
+
     def has_live_order(self, session: str, cl_ord_id: str) -> bool:
         return cl_ord_id in self.floor.ports[session].live
 
@@ -121,6 +129,10 @@ class Venue:
                 self._orders.replace(command)
             case UpdateQuotes():
                 self._orders.update_quotes(command)
+            case NewCross():
+                self._orders.new_cross(command)
+            case DefineStrategy():
+                self._orders.strategies.define(command)
             case AwayQuote():
                 self._market.away_quote(command)
             case AwayTrade():

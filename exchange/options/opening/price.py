@@ -28,9 +28,11 @@ def opening_price(
     ticks: Ticks,
     collar: tuple[int, int] | None,
     twice_midpoint: int,
+    lowest: int | None = None,
 ) -> Uncross | None:
     """Most contracts; then least imbalance; then towards the side in excess; then nearest the
-    midpoint; then lowest. None if nothing can trade inside the collar."""
+    midpoint; then lowest. None if nothing can trade inside the collar. The `lowest` price is one
+    tick, unless it is a net price."""
     buy_limits, buys = _cumulative(order for order in queue if order.sign == BUY)
     sell_limits, sells = _cumulative(order for order in queue if order.sign == SELL)
     options = [
@@ -40,6 +42,7 @@ def opening_price(
             sells[bisect_right(sell_limits, price)],
         )
         for price in _candidates(queue, ticks, collar, twice_midpoint)
+        if price >= (ticks.low if lowest is None else lowest)
     ]
     rank = max(((each.qty, -abs(each.imbalance)) for each in options), default=(0, 0))
     if not rank[0]:
@@ -63,12 +66,16 @@ def _candidates(
 ) -> list[int]:
     """The sizes change only at a limit, so the winner is at or next to one, at an end of the
     collar or beside the midpoint. Other ticks need no look."""
-    limits = {order.limit for order in queue if 0 < order.limit < MAX_PRICE}
+    limits = {
+        order.limit
+        for order in queue
+        if order.limit == order.terms.price or 0 < order.limit < MAX_PRICE
+    }
     prices = {ticks.floor(twice_midpoint // 2), ticks.ceiling(-(-twice_midpoint // 2))}
     if collar is None:  # market orders alone must not carry the price off to an extreme
         collar = min(prices | limits), min(max(prices | limits), MAX_PRICE)
-    low, high = max(ticks.ceiling(collar[0]), ticks.low), ticks.floor(collar[1])
-    prices |= {low, high}
+    low, high = ticks.ceiling(collar[0]), ticks.floor(collar[1])
+    prices |= {low, high, ticks.low}
     for limit in limits:
         prices |= {ticks.behind(limit, BUY), limit, ticks.behind(limit, SELL)}
     return sorted(price for price in prices if low <= price <= high)

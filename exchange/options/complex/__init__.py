@@ -1,0 +1,1 @@
+"""Complex and stock-option orders, Rule 21.20."""
