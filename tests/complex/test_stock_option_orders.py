@@ -30,7 +30,7 @@ def covered_call(bid="1.00", ask="1.10", **lines):
 
 def two_calls():
     """With 100 shares at exactly 10.00: 13.80 x 14.20."""
-    market = ComplexMarket()
+    market = ComplexMarket(options='ticks = "all_penny"')
     market.away("10.00", "10.00", symbol="XYZ")
     market.leg_market(LOW, "6.00", "6.20")
     market.leg_market(MID, "2.00", "2.20")
