@@ -107,6 +107,7 @@ def _resumed(recorded: Settings, given: Settings) -> Settings:
         recorded,
         listen=given.listen,
         journal=given.journal,
+        feeds=given.feeds,
         liquidity=given.liquidity,
         clock=structs.replace(given.clock, start=recorded.clock.start),
         sessions=tuple(
