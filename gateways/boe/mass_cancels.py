@@ -1,23 +1,13 @@
 """Mass cancels and purges, by the legacy MassCancel field or by MassCancelInst."""
 
-import re
-from typing import Literal
-
 from msgspec import structs
 
 from exchange.model.commands import MassCancel
 from exchange.model.reasons import Reason
 from gateways.boe.codec.layout import Fields
 from gateways.boe.terms import first_fault, printable, refusal
+from gateways.mass_cancel_inst import INSTRUCTIONS, instructed
 
-_INSTRUCTION = re.compile(r"[AF]([MSB]([NL]([BSC][CP]?)?)?)?")
-_DEFAULTS = "AMNBC"
-_ANSWERS: dict[str, Literal["each", "summary", "both"]] = {"M": "each", "S": "summary", "B": "both"}
-_KINDS: dict[str, Literal["both", "simple", "complex"]] = {
-    "B": "both",
-    "S": "simple",
-    "C": "complex",
-}
 _LEGACY = {"1": ("A", "M"), "2": ("F", "M"), "3": ("A", "S"), "4": ("F", "S")}
 
 
@@ -36,17 +26,9 @@ def read_mass_cancel(session: str, fields: Fields, is_purge: bool) -> MassCancel
     if refused := first_fault(fields) or _conflict(fields, command.group_ids):
         return structs.replace(command, refusal=refused)
     instruction = instruction or _from_legacy(fields, is_purge)
-    firms, answer, lockout, kinds, overnight = list(instruction + _DEFAULTS[len(instruction) :])
-    if firms == "F" and "ClearingFirm" not in fields:
+    if instruction[0] == "F" and "ClearingFirm" not in fields:  # FIX would use the session's firm
         return structs.replace(command, refusal=refusal("The firm filter needs ClearingFirm"))
-    return structs.replace(
-        command,
-        firm=fields["ClearingFirm"] if firms == "F" else "",
-        answer=_ANSWERS[answer],
-        lockout=lockout == "L",
-        kinds=_KINDS[kinds],
-        keep_overnight=overnight == "P",
-    )
+    return instructed(command, instruction, fields.get("ClearingFirm", ""))
 
 
 def _conflict(fields: Fields, group_ids: tuple[int, ...]) -> Reason | None:
@@ -55,8 +37,9 @@ def _conflict(fields: Fields, group_ids: tuple[int, ...]) -> Reason | None:
         return refusal("OrigClOrdID must be empty in a mass cancel")
     if bool(instruction) == bool(legacy):
         return refusal("Give one of MassCancel and MassCancelInst")
-    if instruction and not _INSTRUCTION.fullmatch(instruction):
-        return refusal("MassCancelInst is A/F, then any of M/S/B, N/L, B/S/C, C/P")
+    pattern, expected = INSTRUCTIONS["options"]
+    if instruction and not pattern.fullmatch(instruction):
+        return refusal(f"MassCancelInst is {expected}")
     if fields.get("RoutingFirmID"):
         return refusal("RoutingFirmID: filtering by it is not simulated")
     if 0 in group_ids:
