@@ -13,14 +13,16 @@ from typing import Protocol
 import structlog
 
 from exchange.journal.file import JournalError, JournalReader, JournalWriter
+from exchange.journal.follower import Follower
 from exchange.journal.records import Batch, Traffic
-from exchange.journal.recovery import recover
+from exchange.journal.recovery import follow, recover
 from exchange.model.commands import Command, SessionDown, Tick
 from exchange.model.events import Event, Step
 from exchange.model.times import NEVER_NS
 from exchange.settings.schema import Settings
 from exchange.venue import Venue
 from gateways.clock import Clock
+from gateways.release import release
 
 _STEPS_PER_CATCH_UP_BATCH = 500
 
@@ -70,9 +72,16 @@ class Hub:
         self._alarm: asyncio.TimerHandle | None = None
         self._alarm_ns = NEVER_NS
 
-    def start(self) -> int:
-        """Recover what the journal holds and carry on. Returns the bytes of torn frame dropped."""
-        for offset, batch in recover(self.journal, self.venue):
+    def start(self, from_events: bool = False) -> int:
+        """Recover what the journal holds and carry on. Returns the bytes of torn frame dropped.
+
+        After MatchingDiffersError, a new hub can start `from_events`.
+        """
+        follower = Follower(self.venue)
+        batches = (
+            follow(self.journal, follower) if from_events else recover(self.journal, self.venue)
+        )
+        for offset, batch in batches:
             for gateway in self.gateways:
                 gateway.restore(offset, batch)
             for observer in self.observers:
@@ -81,6 +90,8 @@ class Hub:
             self.journal.path, self.journal.end_offset, self.settings.journal.fsync
         )
         self.clock.set(self.venue.time_ns)
+        if from_events:
+            self._record(self.venue.rebuild(follower.state, release()))
         # The links that were up when the last process died are down now.
         for session in self.venue.connected_sessions():
             self._run(SessionDown(session), self.venue.time_ns)
@@ -136,9 +147,7 @@ class Hub:
     def _run(self, command: Command, time_ns: int) -> list[Event]:
         try:
             step = self.venue.execute(command, time_ns)
-            self._steps.append(step)
-            for gateway in self.gateways:
-                gateway.report(step)
+            self._record(step)
         except Exception as error:
             # Memory is now ahead of the journal. Going on would record a run that cannot resume.
             if not self.failure.done():
@@ -147,6 +156,11 @@ class Hub:
                 self.failure.set_result(JournalError(f"stopped by {what}"))
             raise
         return step.events
+
+    def _record(self, step: Step) -> None:
+        self._steps.append(step)
+        for gateway in self.gateways:
+            gateway.report(step)
 
     def _run_until(self, until_ns: int, commit_as_it_goes: bool = False) -> None:
         while (due_ns := self._next_due_ns()) <= until_ns:

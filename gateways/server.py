@@ -13,6 +13,7 @@ from socket import socket
 import structlog
 
 from exchange.journal.file import JournalError, JournalReader
+from exchange.journal.recovery import MatchingDiffersError
 from exchange.settings.schema import Settings
 from exchange.settings.sessions import SessionSettings
 from gateways.boe.gateway import BoeGateway
@@ -119,7 +120,14 @@ async def _run(
     loop = asyncio.get_running_loop()
     hub = Hub(settings, journal)
     parts = Parts(hub, folder)
-    if dropped := hub.start():
+    try:
+        dropped = hub.start()
+    except MatchingDiffersError as error:
+        log.warning("resuming from the recorded events", why=str(error))
+        hub = Hub(settings, journal)
+        parts = Parts(hub, folder)
+        dropped = hub.start(from_events=True)
+    if dropped:
         log.warning("dropped a torn last record of the journal", bytes=dropped)
     gc.freeze()  # what start-up built is never scanned again
 

@@ -46,6 +46,10 @@ class Ledger:
         self._next_id += 1
         return self._next_id - 1
 
+    def skip_ids(self, executions: int, others: int) -> None:
+        self._next_exec_id += executions
+        self._next_id += others
+
     def new_exec_id(self, sides: int = 1) -> int:
         self._next_exec_id += sides
         return self._next_exec_id - sides

@@ -180,6 +180,12 @@ class AdjustTrade(_Command):
     new_price: int | None = None
 
 
+class Rebuild(_Command):
+    """Marks where a release whose matching differs took the run over from its recorded events."""
+
+    release: str
+
+
 class SessionUp(_Command):
     session: str
 
@@ -206,6 +212,7 @@ Command = (
     | MassCancel
     | ResetRisk
     | AdjustTrade
+    | Rebuild
     | SessionUp
     | SessionDown
 )

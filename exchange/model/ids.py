@@ -8,6 +8,8 @@ _PAIRS = [high + low for high in _DIGITS for low in _DIGITS]
 _BASE36 = re.compile(r"[0-9A-Za-z]{1,12}")
 
 FIRST_ORDER_ID = 36**11 + 1
+EXEC_IDS_PER_SHARD = 36**6
+IDS_PER_SHARD = 36**9
 _FIRST_SHARD_ID = 2 * 36**11
 ROUTED_EXECUTION = _DIGITS.index("R") * 36**8
 EQUITY_AUCTION_EXECUTION = _DIGITS.index("C") * 36**8
@@ -15,12 +17,12 @@ EQUITY_AUCTION_EXECUTION = _DIGITS.index("C") * 36**8
 
 def first_execution_id(shard: int) -> int:
     """Each shard counts in a range of its own. The first character stays 0: a local match."""
-    return shard * 36**6 + 1
+    return shard * EXEC_IDS_PER_SHARD + 1
 
 
 def first_shard_id(shard: int) -> int:
     """Where a shard's own order-like IDs begin, such as those of refilled reserve orders."""
-    return _FIRST_SHARD_ID + shard * 36**9 + 1
+    return _FIRST_SHARD_ID + shard * IDS_PER_SHARD + 1
 
 
 @lru_cache(maxsize=4096)

@@ -40,6 +40,9 @@ class OrderDesk:
         # Rejected orders use up IDs too, so that changed settings leave a replay's IDs alone.
         self._next_order_id = FIRST_ORDER_ID
 
+    def skip_to_order_id(self, order_id: int) -> None:
+        self._next_order_id = max(self._next_order_id, order_id)
+
     def new_order(self, command: NewOrder) -> None:
         order, order_id = command.order, self._next_order_id
         self._next_order_id += 1

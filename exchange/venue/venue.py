@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 
+from exchange.book.away import AwayMarket
 from exchange.book.order import LiveOrder
 from exchange.book.view import BookView
 from exchange.model.commands import (
@@ -16,6 +17,7 @@ from exchange.model.commands import (
     MassCancel,
     NewCross,
     NewOrder,
+    Rebuild,
     ReplaceOrder,
     ResetRisk,
     SessionDown,
@@ -34,6 +36,7 @@ from exchange.venue.adjustments import adjust_trade
 from exchange.venue.floor import Floor
 from exchange.venue.market_desk import MarketDesk
 from exchange.venue.order_desk import OrderDesk
+from exchange.venue.rebuild import RecordedState, reinstate
 from exchange.venue.schedule import Schedule
 from exchange.venue.session_desk import SessionDesk
 
@@ -73,11 +76,18 @@ class Venue:
         if time_ns > floor.now_ns:
             floor.now_ns = time_ns
         self._run(command)
-        floor.finish()
-        self.seq += 1
-        step = Step(self.seq, floor.now_ns, self._event_count, command, floor.events)
-        self._event_count += len(floor.events)
-        return step
+        return self._stamp(command)
+
+    def carry_on_from(self, step: Step) -> None:
+        """Number the next command and event as if `step` had been the last."""
+        self.seq, self._event_count = step.seq, step.first_event + len(step.events)
+
+    def rebuild(self, state: RecordedState, release: str) -> Step:
+        """For a venue that has only followed its run."""
+        self.floor.begin()
+        self._orders.skip_to_order_id(state.last_order_id + 1)
+        reinstate(self.floor, state)
+        return self._stamp(Rebuild(release))
 
     def view(self, symbol: str) -> BookView:
         """For a listed stock or strategy, or a listed series by either of its names."""
@@ -86,6 +96,13 @@ class Venue:
             raise KeyError(symbol)
         shard, name = found
         return shard.view(name)
+
+    def away_market(self, symbol: str) -> AwayMarket:
+        """Of a listed series or an underlying."""
+        if (underlying := self.floor.underlyings.get(symbol)) is not None:
+            return underlying.away
+        series = self.listing.series[symbol]
+        return self.floor.classes[series.root].book(symbol).away
 
     def away_best(self, symbol: str) -> tuple[int | None, int | None]:
         """The best away bid and offer in a series or an underlying."""
@@ -118,6 +135,14 @@ class Venue:
 
     def connected_sessions(self) -> list[str]:
         return [key for key, port in self.floor.ports.items() if port.connected]
+
+    def _stamp(self, command: Command) -> Step:
+        floor = self.floor
+        floor.finish()
+        self.seq += 1
+        step = Step(self.seq, floor.now_ns, self._event_count, command, floor.events)
+        self._event_count += len(floor.events)
+        return step
 
     def _run(self, command: Command) -> None:
         match command:

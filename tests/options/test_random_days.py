@@ -375,7 +375,6 @@ class Audit:
 
 @cache
 def play(seed):
-    """Returns the rules that the run's events cited."""
     rng = random.Random(seed)
     market = Market(settings(rng))
     venue = market.venue
@@ -400,7 +399,7 @@ def play(seed):
     assert not any(shard.books or shard.ledger.live for shard in venue.floor.classes.values())
     assert len(venue.timers._heap) <= 1 + 5 * len(venue.floor.classes)
     market.assert_replays()
-    return {getattr(event, "rule", "") for step in market.steps for event in step.events}
+    return market
 
 
 @pytest.mark.parametrize("seed", range(SEEDS))
@@ -409,7 +408,8 @@ def test_random_days_keep_every_invariant(seed):
 
 
 def test_the_flow_reaches_the_rules_that_it_is_meant_to_mix():
-    assert set().union(*map(play, range(SEEDS))) >= {
+    steps = [step for seed in range(SEEDS) for step in play(seed).steps]
+    assert {getattr(event, "rule", "") for step in steps for event in step.events} >= {
         rules.CUSTOMER, rules.PRO_RATA, rules.DPM_PARTICIPATION, rules.NONDISPLAYED, rules.RESERVE,
         rules.OPENING_TRADE, rules.ROUTING, rules.STOP, rules.PRICE_ADJUST, rules.MATCH_PREVENTION,
         rules.GTC,

@@ -1,0 +1,76 @@
+"""A release whose matching differs takes a run over from its recorded events."""
+
+import pytest
+
+from exchange.journal.follower import Follower
+from exchange.model.commands import NewOrder
+from exchange.model.events import Filled
+from exchange.venue import Venue
+from tests.equities.test_random_flow import Flow as StockFlow
+from tests.options.test_random_days import play
+from tests.support.complex_market import LOW, MID, spread
+from tests.support.market import Market, allocation, cancels, of_type
+
+
+def rebuilt(venue, steps):
+    again = Venue(venue.settings)
+    follower = Follower(again)
+    for step in steps:
+        follower.follow(step)
+    return again, again.rebuild(follower.state, "next").events
+
+
+def picture(venue):
+    symbols = [*venue.listing.series, *venue.listing.strategies, *venue.settings.equities]
+    books = [venue.view(symbol) for symbol in symbols]
+    orders = {
+        order.order_id: (order.terms, order.leaves, order.filled, order.price, order.feed_id)
+        for order in venue.live_orders()
+    }
+    return [(b.symbol, b.status, b.bids, b.asks, b.away_bid, b.away_ask) for b in books], orders
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_random_option_days_come_back_as_they_were(seed):
+    market = play(seed)
+    for end in range(50, len(market.steps), 90):
+        original = Venue(market.venue.settings)
+        for step in market.steps[:end]:
+            original.execute(step.command, step.time_ns)
+        assert picture(rebuilt(original, market.steps[:end])[0]) == picture(original)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_random_stock_orders_all_come_back(seed):
+    flow = StockFlow(seed)
+    for index in range(120):
+        flow.step(f"O{index}")
+    before = {order.order_id: order.leaves for order in flow.market.venue.live_orders()}
+    again, events = rebuilt(flow.market.venue, flow.market.steps)
+    for fill in of_type(events, Filled):  # hidden orders enter afresh, and may meet
+        before[fill.order_id] -= fill.qty
+    after = {order.order_id: order.leaves for order in again.live_orders()}
+    assert after == {order_id: leaves for order_id, leaves in before.items() if leaves}
+
+
+def test_time_priority_survives_and_no_id_is_used_twice():
+    market = Market()
+    market.sell("FIRST", 20, "1.00", capacity="C", max_floor=5)
+    market.sell("SECOND", 5, "1.00", capacity="C")
+    old = market.buy("B1", 5, "1.00")  # FIRST refills, and goes behind
+    venue, _ = rebuilt(market.venue, market.steps)
+    new = venue.execute(NewOrder(market.terms("B2", "buy", 6, "1.00")), venue.time_ns).events
+    assert [each[:2] for each in allocation(new)] == [("SECOND", 5), ("FIRST", 1)]
+    assert new[0].order_id > old[0].order_id
+    assert of_type(new, Filled)[0].exec_id > of_type(old, Filled)[-1].exec_id
+
+
+def test_strategies_come_back_and_a_running_auction_is_cancelled_whole():
+    market = spread()
+    market.package("RESTING", "buy", 5, "3.90")
+    market.cross(10, "4.00")
+    market.respond("R", 10, "3.99")
+    venue, events = rebuilt(market.venue, market.steps)
+    assert cancels(events).keys() == {"AGENCY", "INIT", "R"}
+    for symbol in (market.strategy, LOW, MID):
+        assert venue.view(symbol) == market.venue.view(symbol)
