@@ -4,7 +4,16 @@ import re
 from zlib import crc32
 
 from exchange.model import reasons, rules
-from exchange.model.orders import Liquidity, OpenClose, Routing, Side, Slide, TimeInForce
+from exchange.model.orders import (
+    Liquidity,
+    OpenClose,
+    Peg,
+    Routing,
+    Short,
+    Side,
+    Slide,
+    TimeInForce,
+)
 from exchange.model.reasons import Reason
 from exchange.model.times import SECOND_NS
 
@@ -24,14 +33,40 @@ STOP_TYPES = ("3", "4")
 ROUTINGS: dict[str, Routing] = {"B": "book_only", "P": "post_only"}
 SLIDES: dict[str, Slide] = {"P": "price_adjust", "m": "multiple_price_adjust", "R": "cancel_back"}
 
+SHORT_SALES: dict[str, Short] = {"5": "short", "6": "short_exempt"}
+EQUITY_TIMES_IN_FORCE: dict[str, TimeInForce] = {
+    **{code: TIMES_IN_FORCE[code] for code in "01346"},
+    "5": "gtx",
+    "E": "pre",
+    "X": "ptx",
+    "T": "ptd",
+    "R": "rho",
+}
+EQUITY_SLIDES: dict[str, Slide] = SLIDES | {
+    "S": "slide",
+    "M": "multiple_slide",
+    "L": "slide_unless_crossing",
+    "r": "cancel_back",  # and hidden
+}
+PEGS: dict[str, Peg] = {
+    "R": "primary",
+    "P": "market",
+    "M": "midpoint",
+    "m": "midpoint_unlocked",
+    "L": "midpoint_or_inside",
+}
+
+SHORT_SALE_CODES = {short: code for code, short in SHORT_SALES.items()}
+PEG_CODES = {peg: code for code, peg in PEGS.items()}
 SIDE_CODES = {side: code for code, side in SIDES.items()}
 OPEN_CLOSE_CODES = {effect: code for code, effect in OPEN_CLOSE.items()}
-TIF_CODES = {tif: code for code, tif in TIMES_IN_FORCE.items()}
+TIF_CODES = {tif: code for code, tif in (TIMES_IN_FORCE | EQUITY_TIMES_IN_FORCE).items()}
 LIQUIDITY_CODES: dict[Liquidity, str] = {
     "added": "A",
     "removed": "R",
     "routed": "X",
     "auction": "C",
+    "waiting": "W",
 }
 
 CL_ORD_ID = re.compile(r"(?!~)[!#-+\--:<-?A-{}~]{1,20}")
