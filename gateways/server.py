@@ -23,7 +23,6 @@ from gateways.control.feed import FeedSockets
 from gateways.errors import UserError
 from gateways.fix.gateway import FixGateway
 from gateways.hub import Hub
-from gateways.pitch.catalogue import options_catalogue
 from gateways.pitch.gateway import PitchGateway, recovery_ports
 from gateways.ports import BACKLOG, bind_ports, clear_ready_file, write_ready_file
 from gateways.run_folder import RunFolder
@@ -40,10 +39,9 @@ class Parts:
         hub.gateways.append(self.fix)
         self.boe = BoeGateway(hub)
         hub.gateways.append(self.boe)
-        catalogue = options_catalogue(hub.venue)
-        self.pitch = PitchGateway(hub, catalogue, hub.settings.feeds.options, folder.has_run)
-        hub.observers.append(self.pitch.feed.observe)
-        self.websockets = FeedSockets(self.pitch.feed)
+        self.pitch = PitchGateway(hub, folder.has_run)
+        hub.observers.append(self.pitch.observe)
+        self.websockets = FeedSockets(*self.pitch.feeds.values())
         self.control = ControlApi(hub, self.websockets.route)
         if hub.settings.liquidity.enabled:
             from exchange.liquidity.crowd import Crowd
@@ -62,8 +60,11 @@ class Parts:
 LISTENERS: dict[str, Callable[[Parts], Callable[[], asyncio.BaseProtocol]]] = {
     "control": lambda parts: parts.control.protocol_factory(),
     "options_fix": lambda parts: parts.fix.protocol_factory("options"),
-    "options_boe": lambda parts: parts.boe.protocol_factory(),
-    "options_feed": lambda parts: parts.pitch.protocol_factory(),
+    "equities_fix": lambda parts: parts.fix.protocol_factory("equities"),
+    "options_boe": lambda parts: parts.boe.protocol_factory("options"),
+    "equities_boe": lambda parts: parts.boe.protocol_factory("equities"),
+    "options_feed": lambda parts: parts.pitch.protocol_factory("options"),
+    "equities_feed": lambda parts: parts.pitch.protocol_factory("equities"),
 }
 
 
@@ -101,7 +102,7 @@ def serve(
                     settings = with_known_passwords(settings, demo)
             else:
                 settings, journal = folder.begin(given or load_settings(packaged_file("demo.toml")))
-            recovery = recovery_ports("options", settings.feeds.options)
+            recovery = recovery_ports(settings.feeds)
             sockets = bind_ports(settings.listen, LISTENERS, recovery, cleanup)
             with asyncio.Runner(loop_factory=_loop_factory()) as runner:
                 runner.run(_run(settings, journal, folder, sockets, ready_file, announce))

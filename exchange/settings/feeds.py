@@ -1,10 +1,10 @@
-"""`[feeds.options]`: UDP delivery, the gap request proxy and the spin servers."""
+"""`[feeds]`: each feed's UDP delivery, the gap request proxy and the spin servers."""
 
 from collections.abc import Collection
 from ipaddress import IPv4Address
 from typing import Annotated
 
-from msgspec import Meta
+from msgspec import Meta, structs
 
 from exchange.settings.classes import Unit
 from exchange.settings.fields import Port, Section
@@ -37,6 +37,10 @@ class FeedSettings(Section, frozen=True, kw_only=True):
 
 class FeedsSettings(Section, frozen=True, kw_only=True):
     options: FeedSettings = FeedSettings()
+    equities: FeedSettings = FeedSettings()
+
+    def by_name(self) -> dict[str, FeedSettings]:
+        return structs.asdict(self)
 
 
 def split_destination(destination: str) -> tuple[str, int]:
@@ -44,13 +48,13 @@ def split_destination(destination: str) -> tuple[str, int]:
     return address, int(port)
 
 
-def check_feed(feed: FeedSettings, units_in_use: Collection[int], key: str) -> None:
+def check_feed(feed: FeedSettings, units_in_use: Collection[int], holder: str, key: str) -> None:
     _check_address(feed.multicast_interface, f"{key}.multicast_interface")
     seen: set[int] = set()
     for index, unit in enumerate(feed.units):
         where = f"{key}.units[{index}]"
         if unit.unit not in units_in_use:
-            raise SettingsError(f"{where}.unit", f"no class is on unit {unit.unit}; change it")
+            raise SettingsError(f"{where}.unit", f"no {holder} is on unit {unit.unit}; change it")
         if unit.unit in seen:
             raise SettingsError(f"{where}.unit", f"unit {unit.unit} is listed twice; remove one")
         seen.add(unit.unit)

@@ -7,7 +7,7 @@ from msgspec import Meta, field, structs
 
 from exchange.model.calendar import latest_trading_day
 from exchange.settings.classes import ClassSettings, EquitySettings
-from exchange.settings.feeds import FeedsSettings, check_feed
+from exchange.settings.feeds import FeedsSettings
 from exchange.settings.fields import Port, Root, Section, Ticker
 from exchange.settings.sessions import SessionSettings
 
@@ -52,10 +52,6 @@ class Settings(Section, frozen=True, kw_only=True):
     sessions: Annotated[tuple[SessionSettings, ...], Meta(max_length=1_000)] = ()
     classes: dict[Root, ClassSettings] = field(default_factory=dict)
     equities: dict[Ticker, EquitySettings] = field(default_factory=dict)
-
-    def __post_init__(self) -> None:
-        units = {options.unit for options in self.classes.values()}
-        check_feed(self.feeds.options, units, "feeds.options")
 
     def started_on(self, today: date) -> "Settings":
         """These settings with the default start filled in: 10:00 on the latest trading day."""

@@ -7,7 +7,7 @@ from exchange.model.instruments import Market, Status
 from exchange.venue import Venue
 from gateways.pitch.encoder import Instrument
 from gateways.pitch.layout import Table
-from gateways.pitch.messages import OPTIONS
+from gateways.pitch.messages import EQUITIES, OPTIONS
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,8 @@ class Catalogue:
     units: Mapping[str, int]  # by class or ticker
     instruments: Mapping[Instrument, Status]  # as the run begins
     status_codes: Mapping[Status, bytes]
-    rotation_code: bytes | None  # comes between queuing and trading
+    names: dict[str, str]  # OSI symbols, by feed symbol
+    trades_listed: bool = True  # False: `instruments` are only the legs of what it trades
 
 
 def options_catalogue(venue: Venue) -> Catalogue:
@@ -34,4 +35,19 @@ def options_catalogue(venue: Venue) -> Catalogue:
             instruments[instrument] = shard.idle_status
     # Section 4.12: a halted series takes orders for its reopening, so it is quote-only.
     codes: dict[Status, bytes] = {"queuing": b"Q", "halted": b"Q", "open": b"T", "closed": b"H"}
-    return Catalogue("options", "options", OPTIONS, venue.listing.units, instruments, codes, b"R")
+    names = {each.symbol.decode().rstrip(): each.name for each in instruments}
+    return Catalogue("options", "options", OPTIONS, venue.listing.units, instruments, codes, names)
+
+
+def equities_catalogue(venue: Venue) -> Catalogue:
+    units = venue.listing.stock_units
+    instruments = {
+        Instrument(ticker, ticker.ljust(8).encode(), unit): venue.floor.stocks[ticker].status
+        for ticker, unit in units.items()
+    }
+    codes: dict[Status, bytes] = {"queuing": b"A", "halted": b"H", "open": b"T", "closed": b"S"}
+    return Catalogue("equities", "equities", EQUITIES, units, instruments, codes, {})
+
+
+def catalogues(venue: Venue) -> list[Catalogue]:
+    return [options_catalogue(venue), equities_catalogue(venue)]

@@ -52,6 +52,7 @@ class Encoder:
         self.executed = table.get("order_executed").pack
         self.executed_at_price = table.get("order_executed_at_price").pack
         self.trade_break = table.get("trade_break").pack
+        self.unit_clear = table.get("unit_clear").pack
         self.end_of_session = table.get("end_of_session").pack
 
     def time(self, time_ns: int) -> bytes:
@@ -106,7 +107,9 @@ class Encoder:
         return pack(offset, order_id, b"B", qty, symbol, price, exec_id, condition)
 
     def status(self, offset: int, instrument: Instrument, code: bytes) -> bytes:
-        return self._status(offset, instrument.symbol, _BLANK, code, _BLANK, _BLANK, _BLANK)
+        """A second letter in `code` is the Reg SHO Action."""
+        action = code[1:] or _BLANK
+        return self._status(offset, instrument.symbol, _BLANK, code, action, _BLANK, _BLANK)
 
     def mappings(self, instruments: Iterable[Instrument]) -> Iterator[bytes]:
         if not self.has_mappings:

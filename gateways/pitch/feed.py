@@ -11,14 +11,20 @@ from gateways.link import Replay
 from gateways.pitch.catalogue import Catalogue
 from gateways.pitch.framing import UNSEQUENCED, blocks, heartbeat
 from gateways.pitch.history import History
+from gateways.pitch.options_publisher import SeriesPublisher
 from gateways.pitch.publisher import Publisher
+from gateways.pitch.stock_publisher import StockPublisher
 from gateways.pitch.udp import UdpSender
-from gateways.pitch.unit import Unit
 
 MAX_SUBSCRIBERS = 100
 TICK_S = 0.25
 # Looked at on each tick, so that no silence lasts longer than a second.
 QUIET_S = 1 - TICK_S
+
+PUBLISHERS: dict[str, type[Publisher]] = {
+    "options": SeriesPublisher,
+    "equities": StockPublisher,
+}
 
 _MAPPINGS_PER_SECOND = 1_000  # on each unit's UDP
 
@@ -34,12 +40,11 @@ class Feed:
     ) -> None:
         self.name = catalogue.name
         self.table = catalogue.table
-        self.publisher = Publisher(catalogue, seed, start_ns)
+        self.publisher = PUBLISHERS[catalogue.name](catalogue, seed, start_ns)
         self.units = self.publisher.units
         self.subscribers: dict[Subscriber, None] = {}
         self.is_recovering = False  # what the journal holds has been sent once already
         self._settings = settings
-        self._closed_code = catalogue.status_codes["closed"]
         self._live_udp = {each.unit: each.udp for each in settings.units if each.udp}
         self._gap_udp = {each.unit: each.gap_udp for each in settings.units if each.gap_udp}
         has_udp = self._live_udp or self._gap_udp
@@ -91,7 +96,7 @@ class Feed:
                 self._sent_at[number] = now
                 beats.append(heartbeat(number, unit.next_sequence))
                 if number in self._live_udp:
-                    beat = beats[-1] if self._is_in_hours(unit) else heartbeat(number)
+                    beat = beats[-1] if unit.is_in_hours else heartbeat(number)
                     self._send_udp(self._live_udp, number, [beat])
         for number, resent_at in self._resent_at.items():
             if now - resent_at >= QUIET_S:
@@ -104,7 +109,7 @@ class Feed:
         for number in self._live_udp:
             some = list(islice(self._unmapped.get(number, ()), _MAPPINGS_PER_SECOND))
             if not some:
-                listed = list(self.units[number].statuses)
+                listed = list(self.units[number].listed)
                 self._unmapped[number] = self.publisher.encoder.mappings(listed)
                 some = list(islice(self._unmapped[number], _MAPPINGS_PER_SECOND))
             self._send_udp(self._live_udp, number, blocks(number, UNSEQUENCED, some))
@@ -113,9 +118,6 @@ class Feed:
         if self._udp is not None:
             self._udp.close()
             self._udp = None
-
-    def _is_in_hours(self, unit: Unit) -> bool:
-        return bool(set(unit.statuses.values()) - {self._closed_code})
 
     def _broadcast(self, packets: list[bytes]) -> None:
         if packets:

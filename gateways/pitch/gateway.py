@@ -1,14 +1,16 @@
-"""A feed with its ports, and the wall-clock tick that keeps them alive."""
+"""The feeds with their ports, and the wall-clock tick that keeps them alive."""
 
 import asyncio
 import time
 from collections.abc import Callable
 from functools import partial
 
-from exchange.settings.feeds import FeedSettings
+from exchange.model.events import Step
+from exchange.settings.feeds import FeedsSettings
+from exchange.settings.sessions import SessionSettings
 from gateways.hub import Hub
 from gateways.link import Link, Lobby
-from gateways.pitch.catalogue import Catalogue
+from gateways.pitch.catalogue import catalogues
 from gateways.pitch.feed import TICK_S, Feed
 from gateways.pitch.gap import GapProxy
 from gateways.pitch.recovery import Door
@@ -20,45 +22,50 @@ _TICKS_PER_SECOND = round(1 / TICK_S)
 Factory = Callable[[], asyncio.BaseProtocol]
 
 
-def recovery_ports(name: str, settings: FeedSettings) -> dict[str, tuple[str, int]]:
+def recovery_ports(feeds: FeedsSettings) -> dict[str, tuple[str, int]]:
     """Those that are set, by their names in the ready file: the setting, and its value."""
-    ports = {f"{name}_gap": (f"feeds.{name}.gap_port", settings.gap_port)}
-    for index, unit in enumerate(settings.units):
-        key = f"feeds.{name}.units[{index}].spin_port"
-        ports[f"{name}_spin{unit.unit}"] = (key, unit.spin_port)
+    ports = {}
+    for name, settings in feeds.by_name().items():
+        ports[f"{name}_gap"] = (f"feeds.{name}.gap_port", settings.gap_port)
+        for index, unit in enumerate(settings.units):
+            key = f"feeds.{name}.units[{index}].spin_port"
+            ports[f"{name}_spin{unit.unit}"] = (key, unit.spin_port)
     return {each: (key, port) for each, (key, port) in ports.items() if port is not None}
 
 
 class PitchGateway:
-    """Made before the hub starts, so that it sees the whole journal."""
+    """Made before the hub starts, so that its feeds see the whole journal."""
 
-    def __init__(
-        self, hub: Hub, catalogue: Catalogue, settings: FeedSettings, resumed: bool
-    ) -> None:
-        self.feed = Feed(catalogue, settings, hub.settings.seed, hub.venue.time_ns)
-        self.feed.is_recovering = resumed
+    def __init__(self, hub: Hub, resumed: bool) -> None:
+        self.feeds: dict[str, Feed] = {}
+        self.recovery_factories: dict[str, Factory] = {}
+        self._doors: list[Door] = []
         self._lobby = Lobby()
         self._timer: asyncio.TimerHandle | None = None
-        sessions = [
-            each
-            for each in hub.settings.sessions
-            if (each.market, each.protocol) == (catalogue.market, "boe")
-        ]
-        gaps = GapProxy(self.feed, Door(self._lobby, sessions))
-        self._doors = [gaps.door]
-        self.recovery_factories: dict[str, Factory] = {f"{catalogue.name}_gap": gaps.connect}
-        for number, unit in self.feed.units.items():
-            self._doors.append(door := Door(self._lobby, sessions))
-            name = f"{catalogue.name}_spin{number}"
-            self.recovery_factories[name] = partial(SpinLink, door, unit)
+        for catalogue in catalogues(hub.venue):
+            settings = hub.settings.feeds.by_name()[catalogue.name]
+            feed = Feed(catalogue, settings, hub.settings.seed, hub.venue.time_ns)
+            feed.is_recovering = resumed
+            self.feeds[feed.name] = feed
+            sessions = [
+                each
+                for each in hub.settings.sessions
+                if (each.market, each.protocol) == (catalogue.market, "boe")
+            ]
+            self._add_recovery(feed, sessions)
 
-    def protocol_factory(self) -> Factory:
-        return partial(FeedLink, self._lobby, self.feed)
+    def protocol_factory(self, name: str) -> Factory:
+        return partial(FeedLink, self._lobby, self.feeds[name])
+
+    def observe(self, steps: list[Step]) -> None:
+        for feed in self.feeds.values():
+            feed.observe(steps)
 
     def start(self) -> None:
         """The hub has recovered."""
-        self.feed.observe([])  # the statuses with which a run begins, if no step has come yet
-        self.feed.is_recovering = False
+        self.observe([])  # the statuses with which a run begins, if no step has come yet
+        for feed in self.feeds.values():
+            feed.is_recovering = False
         self._tick(0)
 
     def shut_down(self) -> None:
@@ -66,19 +73,30 @@ class PitchGateway:
         if self._timer is not None:
             self._timer.cancel()
         self._lobby.clear()
-        links = [link for door in self._doors for link in door.links.values()]
-        for each in (*links, *self.feed.subscribers):
-            if isinstance(each, Link):
-                each.close()
-                self.feed.unsubscribe(each)
-        self.feed.close()
+        for link in [link for door in self._doors for link in door.links.values()]:
+            link.close()
+        for feed in self.feeds.values():
+            for each in list(feed.subscribers):
+                if isinstance(each, Link):
+                    each.close()
+                    feed.unsubscribe(each)
+            feed.close()
+
+    def _add_recovery(self, feed: Feed, sessions: list[SessionSettings]) -> None:
+        gaps = GapProxy(feed, Door(self._lobby, sessions))
+        self._doors.append(gaps.door)
+        self.recovery_factories[f"{feed.name}_gap"] = gaps.connect
+        for number, unit in feed.units.items():
+            self._doors.append(door := Door(self._lobby, sessions))
+            self.recovery_factories[f"{feed.name}_spin{number}"] = partial(SpinLink, door, unit)
 
     def _tick(self, count: int) -> None:
         self._timer = asyncio.get_running_loop().call_later(TICK_S, self._tick, count + 1)
         now, is_new_second = time.monotonic(), count % _TICKS_PER_SECOND == 0
-        self.feed.keep_alive(now)
-        if is_new_second:
-            self.feed.repeat_mappings()
+        for feed in self.feeds.values():
+            feed.keep_alive(now)
+            if is_new_second:
+                feed.repeat_mappings()
         for door in self._doors:
             for link in door.links.values():
                 if is_new_second and isinstance(link, SpinLink):

@@ -1,6 +1,7 @@
 """From journaled steps to sequenced messages. It reads nothing else, so a restart that runs the
 journal through it again arrives at the same sequence numbers and the same bytes."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any
 
@@ -10,32 +11,34 @@ from exchange.model.events import (
     Delisted,
     FillAdjusted,
     Filled,
-    Opened,
-    OpeningUpdate,
     Shown,
     StatusChanged,
     Step,
     TradeBroken,
     Traded,
-    WidthChanged,
 )
+from exchange.model.instruments import Status
 from exchange.model.times import SECOND_NS
 from gateways.pitch.catalogue import Catalogue
 from gateways.pitch.encoder import Encoder, Instrument
 from gateways.pitch.unit import Run, Unit
 
-_ELECTRONIC, _OPENING, _SWEEP = b"I", b"O", b"S"
+ELECTRONIC = b"I"
+
 # In base 36 these begin with 3, as no order's ID does.
 _OBFUSCATED_IDS = 36**11
 _FIRST_OBFUSCATED_ID = 3 * _OBFUSCATED_IDS
 
 
-class Publisher:
+class Publisher(ABC):
+    """What every feed does: it keeps the book, the statuses and the day."""
+
     def __init__(self, catalogue: Catalogue, seed: int, start_ns: int) -> None:
         self._catalogue = catalogue
         self._seed = seed
-        self._instruments = {each.name: each for each in catalogue.instruments}
-        self.names = {each.symbol.decode().rstrip(): each.name for each in catalogue.instruments}
+        self._listed = {each.name: each for each in catalogue.instruments}
+        self._instruments = self._listed if catalogue.trades_listed else {}  # with books here
+        self.names = catalogue.names
         self.encoder = Encoder(catalogue.table, self._instruments)
         numbers = sorted(set(catalogue.units.values()))
         self.units = {number: Unit(number, self.encoder, start_ns) for number in numbers}
@@ -43,46 +46,58 @@ class Publisher:
         self._touched: dict[Unit, None] = {}  # by the command in hand
         self._unsent: dict[Unit, None] = {}
         self._runs: list[Run] = []
-        self._last_trade: tuple[int, Unit] | None = None  # the ID of its active side's execution
         self._handlers: dict[type, Callable[[Any], None]] = {
-            Shown: self._shown,
-            Traded: self._traded,
-            Filled: self._filled,
-            FillAdjusted: self._fill_adjusted,
-            TradeBroken: self._trade_broken,
             StatusChanged: self._status_changed,
-            OpeningUpdate: self._opening_update,
-            Opened: self._opened,
-            WidthChanged: self._width_changed,
             Delisted: self._delisted,
             DayStarted: self._day_started,
         }
-        self._announce_start(start_ns)
+        if catalogue.trades_listed:
+            self._handlers |= {
+                Shown: self._shown,
+                Traded: self._traded,
+                Filled: self._filled,
+                FillAdjusted: self._fill_adjusted,
+                TradeBroken: self._trade_broken,
+            }
+        self._announce_start()
 
     def publish(self, steps: list[Step]) -> list[Run]:
         handlers = self._handlers
-        for step in steps:
+        for step in steps if self.units else ():
             self._time_ns = step.time_ns
             self._offset = step.time_ns % SECOND_NS
             for event in step.events:
-                if (handler := handlers.get(type(event))) is not None:
-                    handler(event)
+                if type(event) in handlers:
+                    handlers[type(event)](event)
             if self._touched:
                 self._seal()
         self._number()
         runs, self._runs = self._runs, []
         return runs
 
-    def _announce_start(self, start_ns: int) -> None:
+    @abstractmethod
+    def _traded(self, trade: Traded) -> None: ...
+
+    def _begin_day(self, unit: Unit) -> None:  # noqa: B027
+        """Say what comes first each day, if anything does."""
+
+    def _announce_start(self) -> None:
         """No event tells of the statuses with which a run begins."""
-        for instrument, status in self._catalogue.instruments.items():
-            unit, code = self.units[instrument.unit], self._catalogue.status_codes[status]
-            unit.statuses[instrument] = code
-            unit.yet_to_close = len(unit.statuses)
-            if status != "closed":
-                unit.pending.append(self.encoder.status(self._offset, instrument, code))
         for unit in self.units.values():
-            unit.seal(start_ns, bracket=False)
+            self._begin_day(unit)
+        for instrument, status in self._catalogue.instruments.items():
+            unit = self.units[instrument.unit]
+            unit.listed[instrument] = status
+            unit.yet_to_close = len(unit.listed)
+            if self._catalogue.trades_listed:
+                code = unit.statuses[instrument] = self._code(unit, instrument, status)
+                if status != "closed":
+                    unit.pending.append(self.encoder.status(self._offset, instrument, code))
+        self._seal_beginnings()
+
+    def _seal_beginnings(self) -> None:
+        for unit in self.units.values():
+            unit.seal(self._time_ns, bracket=False)
             self._unsent[unit] = None
 
     def _seal(self) -> None:
@@ -129,16 +144,9 @@ class Publisher:
             orders[feed_id] = order
             unit.pending.append(self.encoder.modify(self._offset, order))
 
-    def _traded(self, trade: Traded) -> None:
-        if (unit := self._unit_of(trade.symbol)) is None:
-            return
-        if trade.resting_side is None:
-            self._rotate(unit, self._instruments[trade.symbol])
-            self._print(unit, trade.symbol, trade.qty, trade.price, trade.exec_id, _OPENING)
-            return
-        self._last_trade = (trade.exec_id + 1, unit)
+    def _execute(self, unit: Unit, trade: Traded, condition: bytes = ELECTRONIC) -> None:
         if trade.feed_id is None or (old := unit.orders.get(trade.feed_id)) is None:
-            self._print(unit, trade.symbol, trade.qty, trade.price, trade.exec_id, _ELECTRONIC)
+            self._print(unit, trade.symbol, trade.qty, trade.price, trade.exec_id, condition)
             return
         feed_id, left = old.feed_id, old.qty - trade.qty
         if left > 0:  # a new record, since images share the old one
@@ -149,31 +157,21 @@ class Publisher:
             del unit.orders[feed_id]
         if trade.price == old.price:
             message = self.encoder.executed(
-                self._offset, feed_id, trade.qty, trade.exec_id, _ELECTRONIC
+                self._offset, feed_id, trade.qty, trade.exec_id, condition
             )
         else:
             message = self.encoder.executed_at_price(
                 self._offset, feed_id, trade.qty, max(left, 0), trade.exec_id, trade.price,
-                _ELECTRONIC,
+                condition,
             )  # fmt: skip
         unit.pending.append(message)
 
     def _filled(self, fill: Filled) -> None:
-        """Only an owner's fill tells that an order was routed, or was an ISO."""
+        """Only an owner's fill tells that an order was routed."""
         if fill.liquidity == "routed":
             name = self._name_of(fill.order.symbol)
             if unit := self._unit_of(name):
-                self._print(unit, name, fill.qty, fill.price, fill.exec_id, _ELECTRONIC)
-        elif fill.order.how.iso and self._last_trade and self._last_trade[0] == fill.exec_id:
-            self._mark_sweep(self._last_trade[1].pending)
-
-    def _mark_sweep(self, pending: list[bytes]) -> None:
-        """The condition is the last byte of the latest execution, on a feed that has one."""
-        for index in reversed(range(len(pending))):
-            last = self._catalogue.table.by_code[pending[index][1]].named[-1]
-            if last.name == "condition":
-                pending[index] = pending[index][:-1] + _SWEEP
-                return
+                self._print(unit, name, fill.qty, fill.price, fill.exec_id, ELECTRONIC)
 
     def _fill_adjusted(self, change: FillAdjusted) -> None:
         if change.side.liquidity != "routed":
@@ -182,7 +180,7 @@ class Publisher:
         self._trade_broken(TradeBroken(name, change.side.exec_id))
         if (change.new_qty or change.new_price) and (unit := self._unit_of(name)):
             qty, price = change.new_qty or change.qty, change.new_price or change.price
-            self._print(unit, name, qty, price, change.exec_id, _ELECTRONIC)
+            self._print(unit, name, qty, price, change.exec_id, ELECTRONIC)
 
     def _name_of(self, symbol: str) -> str:
         """An order may name its instrument as the feed does."""
@@ -203,45 +201,31 @@ class Publisher:
             unit.pending.append(self.encoder.trade_break(self._offset, broken.exec_id))
 
     def _status_changed(self, change: StatusChanged) -> None:
-        code = self._catalogue.status_codes[change.status]
         for name in change.symbols:
+            if listed := self._listed.get(name):
+                home = self.units[listed.unit]
+                home.listed[listed] = change.status
+                if change.status == "closed":
+                    home.yet_to_close -= 1
+                    self._touched[home] = None
             if unit := self._unit_of(name):
-                instrument = self._instruments[name]
-                if change.status == "open":
-                    self._rotate(unit, instrument)
-                elif change.status == "closed":
-                    unit.yet_to_close -= 1
-                self._set_status(unit, instrument, code)
+                self._set_status(unit, self._instruments[name], change.status)
 
-    def _rotate(self, unit: Unit, instrument: Instrument) -> None:
-        if code := self._catalogue.rotation_code:
-            self._set_status(unit, instrument, code)
+    def _set_status(self, unit: Unit, instrument: Instrument, status: Status) -> None:
+        self._set_code(unit, instrument, self._code(unit, instrument, status))
 
-    def _set_status(self, unit: Unit, instrument: Instrument, code: bytes) -> None:
-        if unit.statuses[instrument] != code:
+    def _code(self, unit: Unit, instrument: Instrument, status: Status) -> bytes:
+        return self._catalogue.status_codes[status]
+
+    def _set_code(self, unit: Unit, instrument: Instrument, code: bytes) -> None:
+        if unit.statuses.get(instrument) != code:
             unit.statuses[instrument] = code
             unit.pending.append(self.encoder.status(self._offset, instrument, code))
 
-    def _opening_update(self, update: OpeningUpdate) -> None:
-        if unit := self._unit_of(update.symbol):
-            unit.pending.append(self.encoder.auction_update(self._offset, update))
-
-    def _opened(self, opened: Opened) -> None:
-        if unit := self._unit_of(opened.symbol):
-            self._rotate(unit, self._instruments[opened.symbol])
-            unit.pending.append(self.encoder.auction_summary(self._offset, opened))
-
-    def _width_changed(self, change: WidthChanged) -> None:
-        if self._catalogue.table.has("width_update") and change.root in self._catalogue.units:
-            unit = self.units[self._catalogue.units[change.root]]
-            self._touched[unit] = None
-            unit.pending.append(self.encoder.width_update(self._offset, change))
-
     def _delisted(self, delisted: Delisted) -> None:
-        """The encoder keeps them: an image taken earlier may still be on its way."""
         for name in delisted.symbols:
-            if instrument := self._instruments.get(name):
-                self.units[instrument.unit].statuses.pop(instrument, None)
+            if instrument := self._listed.get(name) or self._instruments.get(name):
+                self.units[instrument.unit].delist(instrument)
 
     def _day_started(self, started: DayStarted) -> None:
         self._seal()
@@ -249,10 +233,11 @@ class Publisher:
             unit.end_session()
             self._unsent[unit] = None
         self._number()
-        # A run that begins after the close gets no Delisted for what expired that day.
-        expired = [
-            name for name, each in self._instruments.items() if each.expiration < started.day
-        ]
-        self._delisted(Delisted(expired))
         for unit in self.units.values():
+            # A run that begins after the close gets no Delisted for what expired that day.
+            for instrument in (*unit.listed, *unit.statuses):
+                if instrument.expiration < started.day:
+                    unit.delist(instrument)
             unit.start_day(self._time_ns)
+            self._begin_day(unit)
+        self._seal_beginnings()

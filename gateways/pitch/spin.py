@@ -62,7 +62,7 @@ class SpinLink(RecoveryLink):
             self.send([reply(name, sequence=0, count=0, status=status)])
             return
         image = self._unit.image()
-        count = len(image.statuses) if image.encoder.has_mappings else 0
+        count = len(image.listed) if image.encoder.has_mappings else 0
         response = reply(name, sequence=0, count=count, status=status)
         self._start(response, image.mappings(), reply("instrument_definition_finished"))
 

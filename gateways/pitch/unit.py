@@ -7,6 +7,7 @@ from typing import NamedTuple
 from weakref import WeakValueDictionary
 
 from exchange.model.events import Shown
+from exchange.model.instruments import Status
 from exchange.model.times import SECOND_NS
 from gateways.pitch.encoder import Encoder, Instrument
 from gateways.pitch.framing import UNSEQUENCED, blocks
@@ -30,12 +31,13 @@ class Image:
     unit: int
     sequence: int
     time_ns: int
+    listed: list[Instrument]
     statuses: dict[Instrument, bytes]
     orders: list[Shown]
     encoder: Encoder
 
     def mappings(self) -> Iterator[list[bytes]]:
-        return self._paced(self.encoder.mappings(self.statuses))
+        return self._paced(self.encoder.mappings(self.listed))
 
     def book(self) -> Iterator[list[bytes]]:
         """Its Time is the unit's last, from which the live messages that follow also count."""
@@ -52,18 +54,28 @@ class Image:
 class Unit:
     def __init__(self, number: int, encoder: Encoder, time_ns: int) -> None:
         self.number = number
-        self.statuses: dict[Instrument, bytes] = {}
+        self.listed: dict[Instrument, Status] = {}  # the series or stocks, which set its hours
+        self.statuses: dict[Instrument, bytes] = {}  # of what has a book on this feed
         self.orders: dict[int, Shown] = {}  # by feed ID, in time priority
         self.pending: list[bytes] = []  # of the command in hand
         self.day = 0  # counts the restarts of the sequence
         self.next_sequence = 1
-        self.yet_to_close = -1  # instruments, today; a unit that has none never closes
+        self.yet_to_close = -1  # of those listed, today; a unit that has none never closes
         self.has_ended = False
         self._encoder = encoder
         self._time_ns = time_ns
         self._second = -1
         self._ready: list[bytes] = []
         self._images: WeakValueDictionary[tuple[int, int], Image] = WeakValueDictionary()
+
+    @property
+    def is_in_hours(self) -> bool:
+        return any(status != "closed" for status in self.listed.values())
+
+    def delist(self, instrument: Instrument) -> None:
+        """The encoder keeps it: an image taken earlier may still be on its way."""
+        self.listed.pop(instrument, None)
+        self.statuses.pop(instrument, None)
 
     def seal(self, time_ns: int, bracket: bool = True) -> None:
         """The command in hand is over. After End of Session, nothing more is sequenced."""
@@ -89,7 +101,7 @@ class Unit:
     def start_day(self, time_ns: int) -> None:
         self.day += 1
         self.next_sequence = 1
-        self.yet_to_close = len(self.statuses) or -1
+        self.yet_to_close = len(self.listed) or -1
         self.has_ended = False
         self._time_ns, self._second = time_ns, -1
 
@@ -106,7 +118,7 @@ class Unit:
         last = self.next_sequence - 1
         if (image := self._images.get((self.day, last))) is None:
             image = self._images[self.day, last] = Image(
-                self.number, last, self._time_ns, dict(self.statuses), list(self.orders.values()),
-                self._encoder,
+                self.number, last, self._time_ns, list(self.listed), dict(self.statuses),
+                list(self.orders.values()), self._encoder,
             )  # fmt: skip
         return image

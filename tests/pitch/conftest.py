@@ -22,13 +22,13 @@ def connect(cleanup):
 def serve_udp(serve, cleanup):
     """A server whose unit 1 has UDP, gap requests and spins."""
 
-    def start(settings=SETTINGS, feed=""):
+    def start(settings=SETTINGS, feed="", name="options"):
         live, gaps = cleanup(Datagrams()), cleanup(Datagrams())
         server = serve(f"""{settings}
-            [feeds.options]
+            [feeds.{name}]
             gap_port = 0
             {feed}
-            [[feeds.options.units]]
+            [[feeds.{name}.units]]
             udp = ["{live.address}"]
             gap_udp = ["{gaps.address}"]
             spin_port = 0

@@ -6,7 +6,7 @@ from collections import Counter
 
 TIMEOUT_S = 20
 TIME, BEGIN, END, MAPPING, STATUS, END_OF_SESSION = 0x20, 0xBC, 0xBD, 0x2E, 0x31, 0x2D
-_ADDS = {0x21: ("<QcI6sQ", 1), 0x22: ("<QcH6sH", 100), 0x2F: ("<QcI6s2xQ", 1)}
+_ADDS = {0x21: ("<QcI6sq", 1), 0x22: ("<QcH6s{}", 100), 0x2F: ("<QcI8sq", 1)}
 
 
 def parse(block):
@@ -24,19 +24,21 @@ def parse(block):
 class Book:
     """Strict: a message about an order that it does not hold is an error."""
 
-    def __init__(self):
+    def __init__(self, signed=False):
+        self._short_price = "h" if signed else "H"
         self.orders = {}  # in time priority
         self.statuses = {}
 
     def apply(self, message):
         kind = message[1]
         if kind == STATUS:
-            self.statuses[message[6:12].decode()] = chr(message[14])
+            self.statuses[message[6:14].decode().rstrip()] = chr(message[14])
         elif kind in _ADDS:
             shape, scale = _ADDS[kind]
+            shape = shape.format(self._short_price)
             order_id, side, qty, symbol, price = struct.unpack_from(shape, message, 6)
             assert order_id not in self.orders and qty
-            self.orders[order_id] = [symbol.decode(), side, price * scale, qty]
+            self.orders[order_id] = [symbol.decode().rstrip(), side, price * scale, qty]
         elif 0x23 <= kind <= 0x29:
             (order_id,) = struct.unpack_from("<Q", message, 6)
             order = self.orders[order_id]
@@ -45,7 +47,8 @@ class Book:
             elif kind == 0x24:
                 order[3] = struct.unpack_from("<I", message, 18)[0]
             elif kind in (0x27, 0x28):
-                shape, scale = ("<IQB", 1) if kind == 0x27 else ("<HHB", 100)
+                shape, scale = ("<IqB", 1) if kind == 0x27 else ("<H{}B", 100)
+                shape = shape.format(self._short_price)
                 order[3], price, flags = struct.unpack_from(shape, message, 14)
                 order[2] = price * scale
                 if not flags & 2:

@@ -3,34 +3,14 @@
 from exchange.model.commands import SetHalt, SetOpeningWidth
 from exchange.model.events import Accepted, Filled
 from exchange.model.ids import format_exec_id, format_order_id
-from gateways.pitch.catalogue import options_catalogue
-from gateways.pitch.framing import Block
-from gateways.pitch.messages import OPTIONS
-from gateways.pitch.narrator import Narrator
-from gateways.pitch.publisher import Publisher
+from tests.pitch.listener import FRAMING, Listener
 from tests.support.market import CALL, Market, of_type
 
-FRAMING = ("time", "transaction_begin", "transaction_end")
 
-
-class Watched(Market):
+class Watched(Market, Listener):
     def __init__(self, **lines):
-        super().__init__(**lines)
-        self.publisher = Publisher(options_catalogue(self.venue), 1, self.venue.time_ns)
-        self._narrator = Narrator(OPTIONS, names=self.publisher.names)
-        self._read = 0
-        self.at_start = self.news()
-
-    def news(self, skip=()):
-        steps, self._read = self.steps[self._read :], len(self.steps)
-        runs = self.publisher.publish(steps)
-        told = [each for run in runs for each in self._narrator.tell(Block(*run))]
-        return [each for each in told if each["type"] not in skip]
-
-    def says(self, *names, skip=FRAMING):
-        """Each new message's type, and those of these fields that it has."""
-        news = [each for each in self.news(skip) if each.get("series", CALL) == CALL]
-        return [(each["type"], *(each[name] for name in names if name in each)) for each in news]
+        Market.__init__(self, **lines)
+        Listener.__init__(self, self, "options", CALL)
 
 
 def test_a_run_begins_with_the_time_and_every_status():

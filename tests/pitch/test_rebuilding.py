@@ -10,7 +10,7 @@ import pytest
 from exchange.model.commands import ForceOpen, SetHalt
 from exchange.model.events import Filled
 from gateways.pitch.catalogue import options_catalogue
-from gateways.pitch.publisher import Publisher
+from gateways.pitch.options_publisher import SeriesPublisher
 from tests.pitch.handler import Book, parse
 from tests.support.market import CALL, PUT, Market, of_type
 
@@ -61,7 +61,7 @@ def act(market, chance, name, names):
 @pytest.mark.parametrize("seed", range(8))
 def test_after_every_command_the_feed_equals_the_displayed_book(seed):
     chance, market, names = random.Random(seed), Market(), []
-    publisher = Publisher(options_catalogue(market.venue), seed, market.venue.time_ns)
+    publisher = SeriesPublisher(options_catalogue(market.venue), seed, market.venue.time_ns)
     book, volume, read = Book(), 0, 0
     for turn in range(600):
         if turn == 300:

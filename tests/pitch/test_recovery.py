@@ -147,6 +147,7 @@ def test_spins(serve_udp, connect):
         ("gap_port = 0", "feeds.options.gap_port: gaps are filled over UDP"),
         ("multicast_interface = 'eth0'", "multicast_interface: .* is not an IPv4 address"),
         ("units = [{unit = 2}]", r"units\[0\].unit: no class is on unit 2"),
+        ("[[feeds.equities.units]]", r"feeds.equities.units\[0\].unit: no stock is on unit 1"),
         ("units = [{}, {}]", "unit 1 is listed twice"),
         ("units = [{udp = ['localhost']}]", "an IPv4 address and a port"),
         ("units = [{udp = ['127.0.0.256:1']}]", "is not an IPv4 address"),
