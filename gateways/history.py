@@ -1,4 +1,4 @@
-"""Finished orders and trades, which the exchange itself forgets.
+"""Finished orders, trades and auctions, which the exchange itself forgets.
 
 Order entry pays nothing for them. When someone asks, a worker thread reads what the journal has
 gained into a temporary SQLite file, which vanishes with the process.
@@ -19,6 +19,8 @@ from exchange.journal.records import BatchSteps
 from exchange.model import reasons, rules
 from exchange.model.commands import AdjustTrade, UpdateQuotes
 from exchange.model.events import (
+    AuctionEnded,
+    AuctionStarted,
     Cancelled,
     Event,
     FillAdjusted,
@@ -52,16 +54,32 @@ class PastTrade(Struct, array_like=True):
 
     @property
     def is_routed(self) -> bool:
-        return len(self.sides) == 1
+        return self.sides[0].liquidity == "routed"
+
+
+class PastAuction(Struct):
+    started: AuctionStarted
+    ended: AuctionEnded
+    ended_ns: int
 
 
 _SCHEMA = """
 PRAGMA journal_mode = MEMORY;
 CREATE TABLE orders (order_id INTEGER PRIMARY KEY, last_event BLOB);
-CREATE TABLE trades (number INTEGER PRIMARY KEY, symbol TEXT, is_routed INTEGER, trade BLOB);
+CREATE TABLE package_fills (order_id INTEGER, filled INTEGER, fill BLOB);
+CREATE INDEX package_fills_by_order ON package_fills (order_id, filled);
+CREATE TABLE trades (
+    number INTEGER PRIMARY KEY, symbol TEXT, is_routed INTEGER, is_package INTEGER, trade BLOB
+);
 CREATE INDEX trades_by_symbol ON trades (symbol, number);
 CREATE TABLE executions (exec_id INTEGER PRIMARY KEY, number INTEGER);
+CREATE TABLE notices (auction_id INTEGER PRIMARY KEY, started BLOB);
+CREATE TABLE endings (
+    number INTEGER PRIMARY KEY, auction_id INTEGER UNIQUE, symbol TEXT, ended BLOB, time_ns INTEGER
+);
+CREATE INDEX endings_by_symbol ON endings (symbol, number);
 """
+_AUCTIONS = "SELECT started, ended, time_ns FROM endings JOIN notices USING (auction_id)"
 _TRADE_BY_EXEC_ID = "SELECT trade FROM executions JOIN trades USING (number) WHERE exec_id = ?"
 _EVENT = msgpack.Decoder(Event)
 _TRADE = msgpack.Decoder(PastTrade)
@@ -86,13 +104,38 @@ class History:
         rows = await self._ask("SELECT last_event FROM orders WHERE order_id = ?", order_id)
         return cast(OrderEvent, _EVENT.decode(rows[0][0])) if rows else None
 
+    async def package_fills(self, order_id: int, filled: int) -> list[Filled]:
+        """Those that make up a complex order's first `filled` packages."""
+        rows = await self._ask(
+            "SELECT fill FROM package_fills WHERE order_id = ? AND filled <= ? ORDER BY filled",
+            order_id,
+            filled,
+        )
+        return [cast(Filled, _EVENT.decode(fill)) for (fill,) in rows]
+
+    async def ended_auction(self, auction_id: int) -> PastAuction | None:
+        rows = await self._ask(f"{_AUCTIONS} WHERE auction_id = ?", auction_id)
+        return _past_auction(*rows[0]) if rows else None
+
+    async def ended_auctions(self, symbol: str | None, after: int, limit: int) -> list[PastAuction]:
+        """In the order in which they ended, from the one after that auction ID."""
+        rows = await self._ask(
+            f"{_AUCTIONS} WHERE number >"
+            " IFNULL((SELECT number FROM endings WHERE auction_id = ?1), 0)"
+            f" {'AND symbol = ?2' if symbol else ''} ORDER BY number LIMIT ?3",
+            after,
+            symbol,
+            limit,
+        )
+        return [_past_auction(*row) for row in rows]
+
     async def trades(
         self, symbol: str | None, include_routed: bool, after: int, limit: int
     ) -> list[PastTrade]:
-        """Oldest first."""
+        """Oldest first. A package repeats its legs, so comes only under its strategy's symbol."""
         rows = await self._ask(
             "SELECT trade FROM trades WHERE number > ?1 AND is_routed <= ?2"
-            f" {'AND symbol = ?3' if symbol else ''} ORDER BY number LIMIT ?4",
+            f" {'AND symbol = ?3' if symbol else 'AND NOT is_package'} ORDER BY number LIMIT ?4",
             after,
             include_routed,
             symbol,
@@ -153,29 +196,48 @@ class History:
         )
         (count,) = self._database.execute("SELECT IFNULL(MAX(number), 0) FROM trades").fetchone()
         for step in steps:
-            for first, fills in self._executions(step):
+            self._store_packages_and_auctions(step)
+            for first, sides in self._executions(step):
                 count += 1
-                sides = [TradeSide(f.order, f.order_id, f.exec_id, f.liquidity) for f in fills]
                 trade = PastTrade(count, step.time_ns, first, sides, first.qty, first.price)
                 self._save(trade, [side.exec_id for side in sides])
             if isinstance(step.command, AdjustTrade):
                 self._adjust(step.command, step.events)
 
-    def _executions(self, step: Step) -> Iterator[tuple[Traded, list[Filled]]]:
-        fills = {event.exec_id: event for event in step.events if isinstance(event, Filled)}
-        for event in step.events if fills else ():
-            # The new print of a corrected trade has no fills.
-            if isinstance(event, Traded) and event.exec_id in fills:
-                yield event, [fills[event.exec_id], fills[event.exec_id + 1]]
-            elif isinstance(event, Filled) and event.liquidity == "routed":
-                yield self._away_print(event), [event]
+    def _store_packages_and_auctions(self, step: Step) -> None:
+        run, encode = self._database.execute, msgpack.encode
+        for event in step.events:
+            if isinstance(event, Filled) and event.legs:
+                fill = event.order_id, event.filled, encode(event)
+                run("INSERT INTO package_fills VALUES (?, ?, ?)", fill)
+            elif isinstance(event, AuctionStarted):
+                run("INSERT INTO notices VALUES (?, ?)", (event.auction_id, encode(event)))
+            elif isinstance(event, AuctionEnded):
+                ending = event.auction_id, event.symbol, encode(event), step.time_ns
+                run("INSERT INTO endings VALUES (NULL, ?, ?, ?, ?)", ending)
 
-    def _away_print(self, fill: Filled) -> Traded:
+    def _executions(self, step: Step) -> Iterator[tuple[Traded, list[TradeSide]]]:
+        fills = (event for event in step.events if isinstance(event, Filled))
+        sides = {side.exec_id: side for fill in fills for side in _sides(fill)}
+        for event in step.events if sides else ():
+            # The new print of a corrected trade has no fills.
+            if isinstance(event, Traded) and event.exec_id in sides:
+                yield event, [sides[event.exec_id], sides[event.exec_id + 1]]
+            elif isinstance(event, Filled) and (
+                event.liquidity == "routed" or not event.contra_firm
+            ):
+                yield self._unprinted(event), [sides[event.exec_id]]
+
+    def _unprinted(self, fill: Filled) -> Traded:
+        """For a fill with no one order against it: it was routed, or is a package that legged."""
         order = fill.order
         symbol = self._osi_symbols.get(order.symbol, order.symbol)
         firms = (order.how.firm, fill.contra_firm)
         buyer, seller = firms if order.side == "buy" else firms[::-1]
-        return Traded(symbol, fill.exec_id, fill.qty, fill.price, buyer, seller, fill.rule, None)
+        return Traded(
+            symbol, fill.exec_id, fill.qty, fill.price, buyer, seller, fill.rule, None,
+            is_package=bool(fill.legs), auction_id=fill.auction_id,
+        )  # fmt: skip
 
     def _adjust(self, command: AdjustTrade, events: list[Event]) -> None:
         row = self._database.execute(_TRADE_BY_EXEC_ID, (command.sides[0].exec_id,)).fetchone()
@@ -191,12 +253,34 @@ class History:
 
     def _save(self, trade: PastTrade, new_exec_ids: list[int]) -> None:
         self._database.execute(
-            "INSERT OR REPLACE INTO trades VALUES (?, ?, ?, ?)",
-            (trade.number, trade.symbol, trade.is_routed, msgpack.encode(trade)),
+            "INSERT OR REPLACE INTO trades VALUES (?, ?, ?, ?, ?)",
+            (
+                trade.number,
+                trade.symbol,
+                trade.is_routed,
+                trade.first.is_package,
+                msgpack.encode(trade),
+            ),
         )
         self._database.executemany(
             "INSERT INTO executions VALUES (?, ?)", ((each, trade.number) for each in new_exec_ids)
         )
+
+
+def _past_auction(started: bytes, ended: bytes, ended_ns: int) -> PastAuction:
+    return PastAuction(
+        msgpack.decode(started, type=AuctionStarted),
+        msgpack.decode(ended, type=AuctionEnded),
+        ended_ns,
+    )
+
+
+def _sides(fill: Filled) -> Iterator[TradeSide]:
+    """The order's part in a trade; for a package, also its part in each leg's."""
+    yield TradeSide(fill.order, fill.order_id, fill.exec_id, fill.liquidity)
+    for leg in fill.legs:
+        order = structs.replace(fill.order, side=leg.side)
+        yield TradeSide(order, fill.order_id, leg.exec_id, fill.liquidity)
 
 
 def _endings(step: Step) -> Iterator[OrderEvent]:

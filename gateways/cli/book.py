@@ -13,7 +13,8 @@ DEFAULT_PORT = 8080
 
 def book(
     symbol: Annotated[
-        str, typer.Argument(help="An OSI symbol without spaces, a Cboe symbol or a ticker.")
+        str,
+        typer.Argument(help="An OSI symbol without spaces, a Cboe symbol, a strategy or a ticker."),
     ],
     host: Host = DEFAULT_HOST,
     port: Annotated[int, typer.Option(min=1, max=65_535, help="The control port.")] = DEFAULT_PORT,
@@ -37,6 +38,12 @@ def _print_ladder(answer: dict[str, Any]) -> None:
 
     alias = "" if answer["cboe_symbol"] == answer["symbol"] else f" ({answer['cboe_symbol']})"
     print(printable(f"{answer['symbol']}{alias} is {answer['status']}"))
+    for leg in answer.get("legs", ()):
+        print(printable(f"  {leg['side']:<4} {leg['ratio']:>3} {leg['symbol']}"))
+    for name in ("sbbo", "snbbo"):
+        if market := answer.get(name):
+            bid, ask = market["bid"] or "none", market["ask"] or "none"
+            print(printable(f"{name.upper():<5} {bid} x {ask}"))
     if hold := answer.get("hold"):
         print(printable(f"Waiting: {hold['text']} [{hold['rule']}]"))
         if hold["order_ids"]:

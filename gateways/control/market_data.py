@@ -5,7 +5,8 @@ from itertools import islice
 
 from exchange.book.view import BookView, LevelView
 from exchange.model.ids import format_order_id
-from exchange.model.instruments import Right, Series, Status
+from exchange.model.instruments import Right, Series, Status, Strategy
+from exchange.model.orders import Side
 from exchange.model.prices import format_price
 from exchange.settings.fields import Root
 from exchange.settings.walker import suggest
@@ -24,6 +25,17 @@ class OpeningHold(Shape, kw_only=True):
     order_ids: list[str]  # the orders at fault
 
 
+class StrategyLeg(Shape, kw_only=True):
+    symbol: str
+    side: Side  # for whoever buys the package
+    ratio: int
+
+
+class Synthetic(Shape, kw_only=True):
+    bid: str | None
+    ask: str | None
+
+
 class Book(Shape, kw_only=True):
     symbol: str
     cboe_symbol: str
@@ -33,6 +45,10 @@ class Book(Shape, kw_only=True):
     away_bid: str | None
     away_ask: str | None
     hold: OpeningHold | None  # why it is not open, while it queues or is halted
+    # These three are for a strategy.
+    legs: list[StrategyLeg]
+    sbbo: Synthetic | None
+    snbbo: Synthetic | None
 
 
 class SymbolQuery(Shape, kw_only=True):
@@ -59,6 +75,7 @@ class SymbolPage(Shape, kw_only=True):
 
 async def book(desk: Desk, symbol: str) -> Book:
     view = desk.view(symbol)
+    strategy = desk.venue.listing.strategies.get(symbol)
     return Book(
         symbol=view.symbol,
         cboe_symbol=view.cboe_symbol,
@@ -68,15 +85,15 @@ async def book(desk: Desk, symbol: str) -> Book:
         away_bid=price_text(view.away_bid),
         away_ask=price_text(view.away_ask),
         hold=opening_hold(view),
+        legs=strategy_legs(strategy) if strategy else [],
+        sbbo=_synthetic(*view.synthetic) if strategy else None,
+        snbbo=_synthetic(*view.national_synthetic) if strategy else None,
     )
 
 
 async def symbols(desk: Desk, query: SymbolQuery) -> SymbolPage:
     listing = desk.venue.listing
-    if query.root and query.root not in listing.by_root:
-        raise ApiError(
-            404, f"no class is named {query.root}; {suggest(query.root, listing.by_root)}"
-        )
+    check_root(desk, query.root)
     series = listing.by_root[query.root] if query.root else listing.series.values()
     end = query.after + query.limit
     return SymbolPage(
@@ -87,6 +104,20 @@ async def symbols(desk: Desk, query: SymbolQuery) -> SymbolPage:
     )
 
 
+def check_root(desk: Desk, root: str | None) -> None:
+    if root and root not in (roots := desk.venue.listing.by_root):
+        raise ApiError(404, f"no class is named {root}; {suggest(root, roots)}")
+
+
+def strategy_legs(strategy: Strategy) -> list[StrategyLeg]:
+    return [
+        StrategyLeg(
+            symbol=leg.symbol, side="buy" if leg.ratio > 0 else "sell", ratio=abs(leg.ratio)
+        )
+        for leg in strategy.legs
+    ]
+
+
 def opening_hold(view: BookView) -> OpeningHold | None:
     if (hold := view.hold) is None:
         return None
@@ -94,6 +125,10 @@ def opening_hold(view: BookView) -> OpeningHold | None:
     return OpeningHold(
         condition=hold.condition, text=hold.text, rule=hold.rule, order_ids=order_ids
     )
+
+
+def _synthetic(bid: int | None, ask: int | None) -> Synthetic:
+    return Synthetic(bid=price_text(bid), ask=price_text(ask))
 
 
 def _levels(levels: list[LevelView]) -> list[Level]:

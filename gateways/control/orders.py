@@ -6,15 +6,14 @@ from typing import Annotated
 
 from msgspec import Meta, structs
 
-from exchange.book.order import LiveOrder
 from exchange.model.commands import CancelOrder, NewOrder
-from exchange.model.events import Cancelled, Filled, OrderEvent, OrderStatus, Rejected
-from exchange.model.ids import format_order_id, parse_id
+from exchange.model.events import Cancelled
+from exchange.model.ids import parse_id
 from exchange.model.orders import (
-    MAX_QTY,
     STAGED,
     Capacity,
     Instructions,
+    Leg,
     OpenClose,
     Order,
     Peg,
@@ -24,36 +23,48 @@ from exchange.model.orders import (
     Slide,
     TimeInForce,
 )
-from exchange.model.prices import MAX_PRICE, average_price
+from exchange.model.prices import format_price
 from exchange.model.times import to_ns
 from exchange.settings.fields import Firm, Price
 from exchange.settings.walker import shown
 from gateways.control.desk import (
     MAX_PAGE,
     ApiError,
+    Base36,
     Desk,
     PageSize,
+    Qty,
     Shape,
+    SignedPrice,
     Size,
     Symbol,
-    price_text,
 )
+from gateways.control.order_state import OrderState, just_entered, states
+from gateways.control.strategies import LegRequest, as_legs
 
 _Code = Annotated[
     str, Meta(pattern=r"^[A-Za-z0-9]{0,8}\Z", description="up to 8 letters or digits")
 ]
-_OrderId = Annotated[str, Meta(pattern=r"^[A-Za-z0-9]{1,12}\Z", description="an order ID")]
-_Offset = Annotated[int, Meta(ge=-MAX_PRICE, le=MAX_PRICE, extra={"spelling": "price"})]
 
 _STOCK_CAPACITIES = ("A", "P", "R")
 _AGENCY_CAPACITIES = ("C", "U")
 
 
+class Party(Shape, kw_only=True):
+    """Whose an order in a cross or an auction is. These are fields of Instructions."""
+
+    firm: Firm
+    capacity: Capacity
+    open_close: OpenClose = "open"
+    short: Short | None = None
+
+
 class OrderRequest(Shape, kw_only=True):
-    symbol: Symbol
+    symbol: Symbol | None = None
+    legs: tuple[LegRequest, ...] = ()
     side: Side
-    qty: Annotated[int, Meta(ge=1, le=MAX_QTY)]
-    price: Price | None = None
+    qty: Qty
+    price: SignedPrice | None = None
     expire_time: datetime | None = None
     # The rest are fields of Instructions, by the same names.
     firm: Firm
@@ -74,34 +85,17 @@ class OrderRequest(Shape, kw_only=True):
     short: Short | None = None
     hidden: bool | None = None
     peg: Peg | None = None
-    peg_offset: _Offset = 0
+    peg_offset: SignedPrice = 0
+    all_or_none: bool = False
+    expose: bool | None = None
+    drill_through: Price | None = None
 
 
 class OrderQuery(Shape, kw_only=True):
     symbol: Symbol | None = None
     firm: Firm | None = None
-    after: _OrderId = "0"
+    after: Base36 = "0"
     limit: PageSize = MAX_PAGE
-
-
-class OrderState(Shape, kw_only=True):
-    order_id: str
-    status: OrderStatus
-    filled: int
-    leaves: int
-    price: str | None  # where it rests, which re-pricing can move; otherwise its limit
-    reason: str | None
-    limit_price: str | None
-    display_price: str | None  # where a slid order shows
-    average_price: str | None
-    symbol: str
-    side: Side
-    qty: int
-    firm: str
-    capacity: Capacity
-    is_quote: bool
-    session: str
-    cl_ord_id: str
 
 
 class OrderPage(Shape, kw_only=True):
@@ -110,20 +104,15 @@ class OrderPage(Shape, kw_only=True):
 
 
 async def enter(desk: Desk, request: OrderRequest) -> OrderState:
-    request = _with_market_defaults(desk, request)
-    how = Instructions(
-        expire_ns=to_ns(request.expire_time) if request.expire_time else None,
-        **{
-            name: value
-            for name, value in structs.asdict(request).items()
-            if name in Instructions.__struct_fields__ and value is not None
-        },
-    )
-    cl_ord_id = f"api-{desk.venue.seq + 1}"  # unique in the run, across restarts too
-    order = Order(STAGED, cl_ord_id, request.symbol, request.side, request.qty, request.price, how)
-    events = desk.run(NewOrder(order))
-    last = [each for each in events if isinstance(each, OrderEvent) and each.order == order][-1]
-    return _state(desk, desk.venue.live_order(last.order_id) or last)
+    symbol, legs = instrument(desk, request.symbol, request.legs, request.price)
+    how = instructions(_with_market_defaults(desk, request, symbol))
+    if request.expire_time:
+        how = structs.replace(how, expire_ns=to_ns(request.expire_time))
+    order = Order(
+        STAGED, desk.new_cl_ord_id(), symbol, request.side, request.qty, request.price, how,
+        legs=legs,
+    )  # fmt: skip
+    return just_entered(desk, order, desk.run(NewOrder(order)))
 
 
 async def read(desk: Desk, order_id: str) -> OrderState:
@@ -131,7 +120,7 @@ async def read(desk: Desk, order_id: str) -> OrderState:
     order = desk.venue.live_order(number) or await desk.history.finished_order(number)
     if order is None:
         raise _unknown(order_id)
-    return _state(desk, order)
+    return (await states(desk, [order]))[0]
 
 
 async def cancel(desk: Desk, order_id: str) -> OrderState:
@@ -140,7 +129,7 @@ async def cancel(desk: Desk, order_id: str) -> OrderState:
     if desk.venue.live_order(number) is not None:
         for event in desk.run(CancelOrder(STAGED, "", order_id=number)):
             if isinstance(event, Cancelled) and event.order_id == number:
-                return _state(desk, event)
+                return (await states(desk, [event]))[0]
     return await read(desk, order_id)
 
 
@@ -155,20 +144,50 @@ async def list_open(desk: Desk, query: OrderQuery) -> OrderPage:
         and query.firm in (None, order.terms.how.firm)
     )
     found = heapq.nsmallest(query.limit + 1, wanted, key=lambda order: order.order_id)
-    page = [_state(desk, order) for order in found[: query.limit]]
+    page = await states(desk, [*found[: query.limit]])
     return OrderPage(orders=page, next=page[-1].order_id if len(found) > len(page) else None)
 
 
-def _with_market_defaults(desk: Desk, request: OrderRequest) -> OrderRequest:
+def instrument(
+    desk: Desk, symbol: str | None, legs: tuple[LegRequest, ...], price: int | None
+) -> tuple[str, tuple[Leg, ...]]:
+    """An order's `symbol` and `legs`, one of which is empty."""
+    if bool(symbol) == bool(legs):
+        raise ApiError(400, "give exactly one of symbol and legs")
+    if symbol and price and price < 0 and not desk.is_strategy(symbol):
+        raise ApiError(
+            400, f"price: {format_price(price)} is too small; only a net price can be negative"
+        )
+    return symbol or "", as_legs(legs)
+
+
+def instructions(request: Shape) -> Instructions:
+    """Those of the request's fields that Instructions has too."""
+    return Instructions(
+        **{
+            name: value
+            for name, value in structs.asdict(request).items()
+            if name in Instructions.__struct_fields__ and value is not None
+        }
+    )
+
+
+def _with_market_defaults(desk: Desk, request: OrderRequest, symbol: str) -> OrderRequest:
     """A stock takes any capacity, or none, so that one script can stage both markets."""
+    is_complex = bool(request.legs) or desk.is_strategy(symbol)
+    if not is_complex and (request.expose or request.drill_through is not None):
+        raise ApiError(400, "expose and drill_through are for complex orders; leave them out")
     capacity = request.capacity
-    if desk.is_stock(request.symbol):
+    if desk.is_stock(symbol):
         if capacity not in _STOCK_CAPACITIES:
             capacity = "A" if capacity in _AGENCY_CAPACITIES else "P"
         hidden = request.peg is not None if request.hidden is None else request.hidden
         return structs.replace(request, capacity=capacity, hidden=hidden, open_close=None)
     if capacity is None:
         raise ApiError(400, "capacity: missing; add it, as only a listed stock needs none")
+    if is_complex and request.expose is None:
+        # Staged orders are there to be met, so they skip the auction that Cboe's default starts.
+        request = structs.replace(request, expose=request.all_or_none)
     return structs.replace(request, open_close=request.open_close or "open")
 
 
@@ -180,44 +199,3 @@ def _parse(order_id: str) -> int:
 
 def _unknown(order_id: str) -> ApiError:
     return ApiError(404, f"no order has the ID {shown(order_id)}; use its order_id, or FIX tag 37")
-
-
-def _state(desk: Desk, order: LiveOrder | OrderEvent) -> OrderState:
-    """Of a live order, or of a finished one from its last event."""
-    if isinstance(order, LiveOrder):
-        terms, price = order.terms, order.price or order.terms.price
-        display_price = order.slid_display
-    else:
-        terms, price, display_price = order.order, order.order.price, None
-    listing = desk.venue.listing
-    series = listing.find(terms.symbol) or listing.expired.get(terms.symbol)
-    return OrderState(
-        order_id=format_order_id(order.order_id),
-        status=_status(order),
-        filled=order.filled,
-        leaves=order.leaves,
-        price=price_text(price),
-        reason=str(order.reason) if isinstance(order, Rejected | Cancelled) else None,
-        limit_price=price_text(terms.price),
-        display_price=price_text(display_price),
-        average_price=price_text(
-            average_price(order.notional, order.filled) if order.filled else None
-        ),
-        symbol=series.symbol if series else terms.symbol,
-        side=terms.side,
-        qty=terms.qty,
-        firm=terms.how.firm,
-        capacity=terms.how.capacity,
-        is_quote=terms.how.is_quote,
-        session=terms.session,
-        cl_ord_id=terms.cl_ord_id,
-    )
-
-
-def _status(order: LiveOrder | OrderEvent) -> OrderStatus:
-    if order.leaves:
-        return "open"
-    if isinstance(order, Rejected):
-        return "rejected"
-    # A replace down to what has already traded cancels the rest.
-    return "filled" if isinstance(order, Filled) else "cancelled"

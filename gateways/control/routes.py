@@ -3,8 +3,19 @@
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 
-from gateways.control import clock, market_data, orders, quotes, symbols, trades
+from gateways.control import (
+    auctions,
+    clock,
+    crosses,
+    market_data,
+    orders,
+    quotes,
+    strategies,
+    symbols,
+    trades,
+)
 from gateways.control.desk import Desk, Shape
+from gateways.control.order_state import OrderState
 
 
 @dataclass(frozen=True)
@@ -36,10 +47,29 @@ ROUTES = (
         body=quotes.AwayTradeRequest,
     ),
     Route("POST", "/api/quotes", quotes.set_quote, quotes.QuoteState, body=quotes.QuoteRequest),
-    Route("POST", "/api/orders", orders.enter, orders.OrderState, body=orders.OrderRequest),
+    Route("POST", "/api/orders", orders.enter, OrderState, body=orders.OrderRequest),
     Route("GET", "/api/orders", orders.list_open, orders.OrderPage, query=orders.OrderQuery),
-    Route("GET", "/api/orders/{order_id}", orders.read, orders.OrderState),
-    Route("DELETE", "/api/orders/{order_id}", orders.cancel, orders.OrderState),
+    Route("GET", "/api/orders/{order_id}", orders.read, OrderState),
+    Route("DELETE", "/api/orders/{order_id}", orders.cancel, OrderState),
+    Route(
+        "POST", "/api/strategies", strategies.define, strategies.Definition,
+        body=strategies.StrategyRequest,
+    ),
+    Route(
+        "GET", "/api/strategies", strategies.list_all, strategies.StrategyPage,
+        query=market_data.SymbolQuery,
+    ),
+    Route("GET", "/api/strategies/{symbol}", strategies.read, strategies.StrategyState),
+    Route("POST", "/api/crosses", crosses.enter, crosses.CrossState, body=crosses.CrossRequest),
+    Route(
+        "GET", "/api/auctions", auctions.list_all, auctions.AuctionPage,
+        query=auctions.AuctionQuery,
+    ),
+    Route("GET", "/api/auctions/{auction_id}", auctions.read, auctions.AuctionState),
+    Route(
+        "POST", "/api/auctions/{auction_id}/responses", auctions.respond, OrderState,
+        body=auctions.ResponseRequest,
+    ),
     Route("GET", "/api/books/{symbol}", market_data.book, market_data.Book),
     Route("GET", "/api/trades", trades.list_all, trades.TradePage, query=trades.TradeQuery),
     Route("GET", "/api/trades/{exec_id}", trades.read, trades.Trade),

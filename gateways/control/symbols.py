@@ -1,8 +1,8 @@
-"""The operator's hand on a series, a class or an underlying: halts, openings and price limits."""
+"""The operator's hand on an instrument, a class or an underlying: halts, openings and bands."""
 
 from collections import Counter
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 from msgspec import Meta
 
@@ -22,7 +22,7 @@ from exchange.settings.fields import Price, PriceTable
 from gateways.control.desk import ApiError, Desk, Shape
 from gateways.control.market_data import OpeningHold, opening_hold
 
-Kind = Literal["series", "class", "underlying"]
+Kind = Literal["strategy", "series", "class", "underlying"]
 
 
 class BandsRequest(Shape, kw_only=True):
@@ -64,7 +64,7 @@ class SymbolState(Shape, kw_only=True):
     kind: Kind
     halted: bool
     halted_by: list[Kind]
-    status: Status | None  # this and the next: of a series or a listed stock only
+    status: Status | None  # this and the next: of what has a book
     hold: OpeningHold | None
     underlying: str
     luld: Bands | None
@@ -120,6 +120,9 @@ def _find(desk: Desk, name: str, only_class: bool = False) -> _Target:
         return _Target(name, "class", classes[name].options.underlying, [name])
     if only_class:
         raise ApiError(400, "only_class: the symbol must be a class's root")
+    if desk.is_strategy(name):
+        strategy = desk.strategy(name)
+        return _Target(name, "strategy", strategy.underlying, [strategy.root])
     series = desk.series(name)
     return _Target(series.symbol, "series", classes[series.root].options.underlying, [series.root])
 
@@ -155,7 +158,7 @@ def _set_widths(target: _Target, request: SymbolChange) -> list[Command]:
         return []
     if not target.roots:
         raise ApiError(409, f"no option class is listed on {target.symbol}")
-    if target.kind == "series":
+    if target.kind in ("series", "strategy"):
         raise ApiError(400, f"opening widths belong to the class; set them on {target.roots[0]}")
     if table and any(row.percent for row in table):
         raise ApiError(400, "max_composite_width: give amounts; only the settings take a percent")
@@ -176,6 +179,8 @@ def _check_opening(desk: Desk, target: _Target, request: SymbolChange) -> None:
     """A class or an underlying passes if its stock or any of its series is open, or could be."""
     if request.halted:
         raise ApiError(400, "force_open: what is halted cannot open; leave out one of the two")
+    if target.kind == "strategy":
+        raise ApiError(400, "force_open: a strategy opens when its legs do; open those")
     floor = desk.venue.floor
     if request.only_class and floor.roots_under(target.symbol) != target.roots:
         raise ApiError(400, f"force_open: this would reach every class on {target.symbol}")
@@ -203,8 +208,9 @@ def _check_opening(desk: Desk, target: _Target, request: SymbolChange) -> None:
 
 
 def _still_halted(target: _Target, kinds: list[Kind]) -> ApiError:
+    series = {"series": target.symbol, "strategy": "a leg"}
     names = {
-        "series": target.symbol if target.kind == "series" else "each series",
+        "series": series.get(target.kind, "each series"),
         "class": f"the class {target.roots[-1]}" if target.roots else "",
         "underlying": f"the underlying {target.underlying}",
     }
@@ -219,6 +225,12 @@ def _halts(desk: Desk, root: str, symbol: str = "") -> list[Kind]:
 
 
 def _halted_by(desk: Desk, target: _Target) -> list[Kind]:
+    if target.kind == "strategy":
+        root = target.roots[0]
+        book = desk.venue.floor.classes[root].strategies.books[target.symbol]
+        kinds = {kind for leg, _ in book.legs for kind in _halts(desk, root, leg.series.symbol)}
+        kinds |= {"strategy"} if book.is_halted else set()
+        return [kind for kind in get_args(Kind) if kind in kinds]
     if target.kind != "underlying":
         return _halts(desk, target.roots[0], target.symbol)
     return ["underlying"] if desk.venue.floor.underlyings[target.symbol].halted else []
@@ -228,7 +240,8 @@ def _state(desk: Desk, target: _Target) -> SymbolState:
     underlying = desk.venue.floor.underlyings[target.underlying]
     bands = underlying.bands
     # On a running clock, the request itself can be what carries a series past its expiry.
-    view = desk.view(target.symbol) if target.kind == "series" or target.is_stock else None
+    has_book = target.kind in ("series", "strategy") or target.is_stock
+    view = desk.view(target.symbol) if has_book else None
     halted_by = _halted_by(desk, target)
     return SymbolState(
         symbol=target.symbol,

@@ -1,18 +1,15 @@
 """Reading trades, and busting or correcting them."""
 
 from datetime import datetime
-from typing import Annotated
-
-from msgspec import Meta
 
 from exchange.model.commands import AdjustTrade
 from exchange.model.ids import format_exec_id, format_order_id, parse_id
-from exchange.model.orders import MAX_QTY, Side
+from exchange.model.orders import Side
 from exchange.model.prices import format_price
 from exchange.model.times import to_eastern
 from exchange.settings.fields import Price
 from exchange.settings.walker import shown
-from gateways.control.desk import MAX_PAGE, ApiError, Count, Desk, PageSize, Shape, Symbol
+from gateways.control.desk import MAX_PAGE, ApiError, Count, Desk, PageSize, Qty, Shape, Symbol
 from gateways.history import PastTrade, TradeStatus
 
 
@@ -25,7 +22,7 @@ class TradeQuery(Shape, kw_only=True):
 
 class Correction(Shape, kw_only=True):
     price: Price | None = None
-    qty: Annotated[int, Meta(ge=1, le=MAX_QTY)] | None = None
+    qty: Qty | None = None
 
 
 class Trade(Shape, kw_only=True):
@@ -35,8 +32,8 @@ class Trade(Shape, kw_only=True):
     symbol: str
     price: str
     qty: int
-    buy_firm: str
-    sell_firm: str
+    buy_firm: str | None  # None where the leg books are that side of a package
+    sell_firm: str | None
     rule: str
     resting_side: Side | None  # None in an opening and on a routed fill
     exec_id: str  # the one on the feed
@@ -49,6 +46,9 @@ class Trade(Shape, kw_only=True):
     status: TradeStatus
     original_price: str
     original_qty: int
+    is_package: bool
+    leg_of: str | None  # a strategy
+    auction_id: str | None
 
 
 class TradePage(Shape, kw_only=True):
@@ -83,6 +83,12 @@ async def _adjust(desk: Desk, exec_id: str, correction: Correction | None) -> Tr
     # The exchange trusts the command's record of the trade, so that must not go stale on the way.
     async with desk.adjusting:
         trade = await _find(desk, exec_id)
+        if strategy := trade.symbol if trade.first.is_package else trade.first.leg_of:
+            raise ApiError(
+                409,
+                f"{shown(exec_id)} is part of a complex trade in {strategy}; "
+                "busting or correcting those is not simulated",
+            )
         if trade.status == "busted":
             raise ApiError(409, f"the trade {shown(exec_id)} is already busted")
         command = AdjustTrade(trade.symbol, trade.time_ns, trade.qty, trade.price, trade.sides)
@@ -121,10 +127,10 @@ def _trade(trade: PastTrade) -> Trade:
         symbol=trade.symbol,
         price=format_price(trade.price),
         qty=trade.qty,
-        buy_firm=first.buy_firm,
-        sell_firm=first.sell_firm,
+        buy_firm=first.buy_firm or None,
+        sell_firm=first.sell_firm or None,
         rule=first.rule,
-        resting_side=first.resting_side,
+        resting_side=None if trade.sides[0].liquidity == "auction" else first.resting_side,
         exec_id=format_exec_id(trade.sides[0].exec_id),
         buy_exec_id=exec_ids.get("buy"),
         sell_exec_id=exec_ids.get("sell"),
@@ -134,4 +140,7 @@ def _trade(trade: PastTrade) -> Trade:
         status=trade.status,
         original_price=format_price(first.price),
         original_qty=first.qty,
+        is_package=first.is_package,
+        leg_of=first.leg_of or None,
+        auction_id=format_order_id(first.auction_id) if first.auction_id else None,
     )

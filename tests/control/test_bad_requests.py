@@ -6,6 +6,8 @@ from tests.support.server import CALL
 
 ORDER = {"firm": "FIRM", "symbol": CALL, "side": "buy", "qty": 1, "price": "1.00", "capacity": "F"}
 QUOTE = {"firm": "DPMA", "symbol": CALL, "bid": "1.00", "bid_size": 1}
+CROSS = ORDER | {"contras": [{"firm": "INIT", "capacity": "F"}]}
+LEG = {"symbol": CALL, "side": "buy"}
 
 CASES = [
     ("GET /nowhere", None, 404, "/api/orders"),
@@ -26,6 +28,17 @@ CASES = [
     ("POST /api/orders", ORDER | {"price": "-1"}, 400, "price: -1.00 is too small"),
     ("POST /api/orders", ORDER | {"price": 0.1 + 0.2}, 400, "more than four decimal places"),
     ("POST /api/orders", ORDER | {"firm": "A\x0158=x"}, 400, "firm: expected 1 to 4"),
+    ("POST /api/orders", ORDER | {"legs": [LEG, LEG]}, 400, "exactly one of symbol and legs"),
+    ("POST /api/orders", ORDER | {"symbol": None}, 400, "one of symbol and legs"),
+    ("POST /api/orders", ORDER | {"expose": True}, 400, "are for complex orders"),
+    ("POST /api/strategies", {"legs": [LEG | {"ratio": 0}]}, 400, "legs[0].ratio: 0 is too small"),
+    ("GET /api/strategies/ABC", None, 404, "no strategy is named"),
+    ("GET /api/strategies?root=XYX", None, 404, "no class is named XYX"),
+    ("POST /api/crosses", ORDER, 400, "contras: missing"),
+    ("POST /api/crosses", CROSS | {"price": -1}, 400, "only a net price can be negative"),
+    ("POST /api/crosses", CROSS | {"kind": "qcc", "auto_match": True}, 400, "has no auction"),
+    ("GET /api/auctions/ZZZZZZZZZZZZ", None, 404, "no auction has the ID"),
+    ("GET /api/auctions?status=over", None, 400, "one of ended, running"),
     ("GET /api/orders/100000000001", None, 404, "no order has the ID"),
     ("DELETE /api/orders/no-such", None, 404, "no order has the ID"),
     ("GET /api/orders?limit=1001", None, 400, "at most 1,000"),
