@@ -1,7 +1,8 @@
 """The crowd's turn: stocks and indexes move, the makers follow, and perhaps someone trades.
+Between those turns, the makers answer auctions.
 
 It remembers nothing that a restart would lose. Prices and quotes are read back from the venue,
-and chance depends only on the seed and the second.
+and chance depends only on the seed, and the second or the auction.
 """
 
 from collections.abc import Iterator
@@ -10,6 +11,7 @@ from exchange.liquidity import takers
 from exchange.liquidity.chains import Chain, in_rounds, quoted_chains
 from exchange.liquidity.depth import Depth
 from exchange.liquidity.makers import Makers
+from exchange.liquidity.responders import Responders
 from exchange.liquidity.walk import ANY_LUCK, Walk
 from exchange.model.chance import draw
 from exchange.model.commands import AwayTrade, Command
@@ -30,6 +32,7 @@ class Crowd:
         self._makers = {root: Makers(venue, root) for root in venue.listing.by_root}
         self._depths = {ticker: Depth(venue, ticker) for ticker in venue.floor.stocks}
         self._walk = Walk(venue)
+        self._responders = Responders(venue, self._makers)
         self._next_turn_ns: int | None = None
         self._series_listed = 0
         self._chains: list[Chain] = []
@@ -38,13 +41,21 @@ class Crowd:
 
     @property
     def next_turn_ns(self) -> int:
+        return min(self._market_turn_ns(), self._responders.next_turn_ns)
+
+    def take_turn(self, time_ns: int, until_ns: int) -> Iterator[Command]:
+        if self._market_turn_ns() <= time_ns:
+            yield from self._make_markets(time_ns, until_ns)
+        yield from self._responders.take_turn(time_ns)
+
+    def _market_turn_ns(self) -> int:
         if self._next_turn_ns is None:  # not known until the journal has been recovered
             now_ns = self._venue.time_ns
             self._is_first_turn = self._venue.seq == 0
             self._next_turn_ns = now_ns if self._is_first_turn else _next_second_ns(now_ns)
         return self._next_turn_ns
 
-    def take_turn(self, time_ns: int, until_ns: int) -> Iterator[Command]:
+    def _make_markets(self, time_ns: int, until_ns: int) -> Iterator[Command]:
         earliest_ns = _next_second_ns(until_ns) - TURNS_AFTER_A_JUMP * SECOND_NS
         self._next_turn_ns = max(_next_second_ns(time_ns), earliest_ns)
         is_first, self._is_first_turn = self._is_first_turn, False

@@ -15,11 +15,11 @@ from exchange.model.prices import MAX_PRICE, OPTION_TICKS
 from exchange.venue import Venue
 
 AWAY_SIZE = 100
+SIZES = range(20, 101, 10)
 STAND_INS = ("SIM1", "SIM2", "SIM3")
 
 # Two makers share the best price, so that allocation has something to divide.
 _TICKS_BEHIND = (0, 0, 1)
-_SIZES = range(20, 101, 10)
 _SIGNS: dict[Side, int] = {"buy": 1, "sell": -1}
 
 
@@ -44,6 +44,7 @@ class Makers:
         self._venue = venue
         self._ticks = OPTION_TICKS[options.ticks]
         self._ticks_behind = dict(zip(firms, _TICKS_BEHIND, strict=False))
+        self.firms = list(self._ticks_behind)
 
     def tend(self, chain: Chain, underlying: int, second: int) -> Iterator[Command]:
         """Leaves the chain alone until one of its quotes is stale, then brings all up to date."""
@@ -87,7 +88,7 @@ class Makers:
             if price is None:
                 if wanted is not None:
                     return True
-            elif target.edge(price) <= 0 or leaves < _SIZES[0] // 2:
+            elif target.edge(price) <= 0 or leaves < SIZES[0] // 2:
                 return True
             elif wanted and target.edge(price) > 2 * target.edge(wanted) + self._ticks.high:
                 return True  # it was held back by someone else's price
@@ -100,7 +101,7 @@ class Makers:
                 old, leaves = self._resting(firm, target)
                 new = self._postable(target, target.prices[behind])
                 retreats = old is not None and (new is None or target.edge(new) > target.edge(old))
-                changes = new != old or 0 < leaves < _SIZES[0] // 2
+                changes = new != old or 0 < leaves < SIZES[0] // 2
                 if retreats if only_retreat else changes:
                     size = self._size(firm, target) if new else 0
                     quotes.append(Quote(target.symbol, target.side, new or 0, size))
@@ -127,4 +128,4 @@ class Makers:
 
     def _size(self, firm: str, target: _Target) -> int:
         name = crc32(f"{firm} {target.symbol} {target.side}".encode())
-        return _SIZES[draw(len(_SIZES), self._venue.settings.seed, name)]
+        return SIZES[draw(len(SIZES), self._venue.settings.seed, name)]

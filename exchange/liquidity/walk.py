@@ -1,7 +1,6 @@
 """The random walk of each stock and index. Its only state is the away quote."""
 
 from collections.abc import Iterator
-from itertools import cycle
 from zlib import crc32
 
 from exchange.liquidity.chains import middle_strike
@@ -14,8 +13,7 @@ from exchange.venue import Venue
 ANY_LUCK = 2**63
 AWAY_SHARES = 500
 
-# Stocks with no strikes to go by take these in turn.
-_FIRST_PRICES = (20 * DOLLAR, 50 * CENT, 150 * DOLLAR, 5 * DOLLAR)
+_DEFAULT_START_PRICE = 20 * DOLLAR
 _PRICE_PER_STEP = 25_000
 _MOST_SECONDS_PER_MOVE = 20  # for a listed stock, however large its tick is against its price
 # With more series or stocks the prices move less often, so that the journal grows no faster.
@@ -26,11 +24,7 @@ _STOCKS_AT_FULL_PACE = 5
 class Walk:
     def __init__(self, venue: Venue) -> None:
         self._venue = venue
-        self._first_prices: dict[str, int] = {}
-        spare = cycle(_FIRST_PRICES)
-        for ticker, roots in venue.listing.underlyings.items():
-            root = next((root for root in roots if venue.settings.classes[root].strikes), None)
-            self._first_prices[ticker] = middle_strike(venue, root) if root else next(spare)
+        self._first_prices = {each: _start_price(venue, each) for each in venue.listing.underlyings}
 
     def price(self, ticker: str, last_seen: int | None = None) -> int:
         """The middle of the away quote, wherever it has been put."""
@@ -76,6 +70,15 @@ class Walk:
     def _ticks(self, ticker: str) -> Ticks:
         stock = self._venue.floor.stocks.get(ticker)
         return stock.book.ticks if stock else OPTION_TICKS["all_penny"]
+
+
+def _start_price(venue: Venue, ticker: str) -> int:
+    settings, roots = venue.settings, venue.listing.underlyings[ticker]
+    for section in (settings.equities.get(ticker), *(settings.classes[root] for root in roots)):
+        if section is not None and section.start_price:
+            return section.start_price
+    root = next((root for root in roots if settings.classes[root].strikes), None)
+    return middle_strike(venue, root) if root else _DEFAULT_START_PRICE
 
 
 def _with_room_for_a_quote(price: int, ticks: Ticks) -> int:

@@ -5,12 +5,15 @@ from typing import Annotated, Literal
 
 from msgspec import Meta
 
-from exchange.model.prices import CENT, DOLLAR, TickTable
+from exchange.model.prices import CENT, DOLLAR, MAX_PRICE, TickTable
 from exchange.settings.fields import Band, Firm, Price, PriceTable, Section, Ticker
 
 Overlay = Literal["customer", "pmm", "dpm_participation", "dpm_small_order"]
 
 Unit = Annotated[int, Meta(ge=1, le=255)]  # the matching unit on BOE and PITCH
+
+# Where simulated liquidity first puts a stock or an index.
+StartPrice = Annotated[int, Meta(ge=1, le=MAX_PRICE, extra={"spelling": "price"})]
 
 PROPRIETARY_ROOTS = frozenset({"XSP", "RUT", "DJX"})
 
@@ -44,6 +47,7 @@ MARKET_ORDER_WIDTH = (
 
 class ClassSettings(Section, frozen=True, kw_only=True):
     underlying: Ticker | None = None  # None: the root
+    start_price: StartPrice | None = None  # of the underlying
     unit: Unit = 1
     ticks: TickTable = "penny"
     overlays: tuple[Overlay, ...] = ("customer", "pmm", "dpm_participation", "dpm_small_order")
@@ -74,15 +78,14 @@ class ClassSettings(Section, frozen=True, kw_only=True):
     stock_leg_buffer: Price = 0  # how far outside its NBBO a stock leg may trade
     max_legging_legs: Annotated[int, Meta(ge=0, le=4)] = 4
     complex_drill_through: PriceTable = COMPLEX_DRILL_THROUGH  # by the SNBBO, without its sign
-    max_value_buffer: Price = (
-        DOLLAR // 2
-    )  # how far above its greatest payoff a spread may be priced
+    max_value_buffer: Price = DOLLAR // 2  # how far beyond its greatest payoff a price may be
     aim_priority_orders: bool = False
     auction_period_ms: Annotated[int, Meta(ge=1, le=60_000)] = 100
 
 
 class EquitySettings(Section, frozen=True, kw_only=True):
     unit: Unit = 1
+    start_price: StartPrice | None = None
     half_penny_tick: bool = False  # from 1.00 up; below, the tick is always 0.0001
     round_lot: Annotated[int, Meta(ge=1, le=100)] = 100
     # The hours of 2017. The last two are three hours earlier on an early-closing day.

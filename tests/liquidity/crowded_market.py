@@ -28,7 +28,10 @@ class CrowdedMarket(Market):
 
     def jump(self, seconds):
         """Returns the steps taken."""
-        until_ns, first = self.venue.time_ns + seconds * SECOND_NS, len(self.steps)
+        return self.run_until(self.venue.time_ns + seconds * SECOND_NS)
+
+    def run_until(self, until_ns):
+        first = len(self.steps)
         while (due_ns := self.crowd.next_turn_ns) <= until_ns:
             while self.venue.timers.next_ns <= due_ns:
                 self.run(Tick(), self.venue.timers.next_ns)

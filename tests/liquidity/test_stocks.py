@@ -11,6 +11,7 @@ from tests.support.market import fills, of_type, price
 
 STOCKS = ("XYZ", "ABC", "PNNY")
 ONE_STOCK = "[clock]\nstart = 2027-01-04T10:00:00\n[equities.ABC]\n"
+CLASS_ON_ABC = "[classes.ABC]\nmonthly_expirations = 1\nstrikes = [30, 40, 50]\n"
 IN_ABC = {"symbol": "ABC", "capacity": "P"}
 
 
@@ -27,6 +28,21 @@ def test_the_demo_s_stocks_start_at_their_documented_prices():
     assert [(market.bids(each)[0][1], market.asks(each)[0][1]) for each in STOCKS] == [
         ("54.99", "55.01"), ("19.99", "20.01"), ("0.4999", "0.5001")
     ]  # fmt: skip
+
+
+@pytest.mark.parametrize(
+    ("tables", "middle"),
+    [
+        ("[equities.ABC]", "20.00"),
+        ("[equities.ABC]\nstart_price = 150", "150.00"),
+        (CLASS_ON_ABC, "40.00"),
+        (f"{CLASS_ON_ABC}start_price = 42.5", "42.50"),
+        (f"{CLASS_ON_ABC}[equities.ABC]\nstart_price = 37", "37.00"),
+    ],
+)
+def test_where_a_stock_or_an_underlying_starts(tables, middle):
+    market = CrowdedMarket(f"[clock]\nstart = 2027-01-04T10:00:00\n{tables}\n")
+    assert sum(market.venue.away_best("ABC")) == 2 * price(middle)
 
 
 @pytest.mark.parametrize("start", ["07:00", "08:30", "09:30", "12:00", "16:00", "19:59"])
