@@ -17,6 +17,7 @@ from gateways.release import release
 from gateways.server import Running, port_name
 
 _MAX_SESSIONS_SHOWN = 12
+_MAX_STOCKS_SHOWN = 5
 _MAX_SERIES_SEARCHED = 2_000
 _RESTING_BID = 5 * CENT  # on every tick table
 _WILDCARDS = {"0.0.0.0": DEFAULT_HOST, "::": "::1"}
@@ -32,25 +33,30 @@ def _lines(running: Running) -> Iterator[str]:
     hub, settings = running.hub, running.hub.settings
     speed = hub.clock.speed
     pace = "manual" if not speed else "real time" if speed == 1 else f"{speed:g} times real time"
-    listed = counted(len(hub.venue.listing.series), "series", "series")
+    host = f"[{settings.listen.host}]" if ":" in settings.listen.host else settings.listen.host
+    width = max(map(len, ["Run folder", *running.ports])) + 2
+
+    def row(label: str, text: str) -> str:
+        return f"  {label:<{width}}{text}"
+
     yield f"edgx-sim {release()} is ready. Ctrl-C stops it."
     yield ""
-    yield f"  Run folder    {running.folder}{' (resumed)' if running.resumed else ''}"
-    yield f"  Clock         {to_eastern(hub.clock.now_ns()):%Y-%m-%d %H:%M:%S} Eastern, {pace}"
-    yield f"  Listed        {listed}{', with simulated liquidity' if hub.participants else ''}"
+    yield row("Run folder", f"{running.folder}{' (resumed)' if running.resumed else ''}")
+    yield row("Clock", f"{to_eastern(hub.clock.now_ns()):%Y-%m-%d %H:%M:%S} Eastern, {pace}")
+    crowd = ", with simulated liquidity" if settings.liquidity.enabled else ""
+    yield row("Listed", _listed(hub.venue) + crowd)
     yield ""
-    host = f"[{settings.listen.host}]" if ":" in settings.listen.host else settings.listen.host
     for name, port in running.ports.items():
-        yield f"  {name:<14}{'http://' if name == 'control' else ''}{host}:{port}"
+        yield row(name, f"{'http://' if name == 'control' else ''}{host}:{port}")
     if closed := [
         n for n in settings.listen.__struct_fields__ if n not in {"host", *running.ports}
     ]:
         yield f"  Not in this release, so not opened: {', '.join(closed)}"
     yield ""
     for session in settings.sessions[:_MAX_SESSIONS_SHOWN]:
-        yield f"  Session       {_describe(session, port_name(session) in running.ports)}"
+        yield row("Session", _describe(session, port_name(session) in running.ports))
     if (more := len(settings.sessions) - _MAX_SESSIONS_SHOWN) > 0:
-        yield f"                and {more} more"
+        yield row("", f"and {more} more")
     if not settings.sessions:
         yield "  No [[sessions]] are set, so no client can log on."
     if command := _first_order(running):
@@ -59,9 +65,23 @@ def _lines(running: Running) -> Iterator[str]:
         yield f"  {shlex.join([*own_command(), *command])}"
 
 
+def _listed(venue: Venue) -> str:
+    series, tickers = (
+        counted(len(venue.listing.series), "series", "series"),
+        list(venue.floor.stocks),
+    )
+    if not tickers:
+        return series
+    named = tickers[:_MAX_STOCKS_SHOWN] + ["..."] * (len(tickers) > _MAX_STOCKS_SHOWN)
+    stocks = f"{counted(len(tickers), 'stock', 'stocks')} ({', '.join(named)})"
+    return f"{series} and {stocks}" if venue.listing.series else stocks
+
+
 def _describe(session: SessionSettings, served: bool) -> str:
     if not served:
         return f"{session.name}/{session.sub_id} is not served: {port_name(session)} is not opened"
+    if session.protocol == "boe":
+        return f"{port_name(session)}: Username={session.name} SessionSubID={session.sub_id}"
     return (
         f"{port_name(session)}: SenderCompID={session.name} SenderSubID={session.sub_id} "
         "TargetCompID=EDGX TargetSubID=TEST"
