@@ -64,6 +64,7 @@ LISTENERS: dict[str, Callable[[Parts], Callable[[], asyncio.BaseProtocol]]] = {
     "options_boe": lambda parts: parts.boe.protocol_factory("options"),
     "equities_boe": lambda parts: parts.boe.protocol_factory("equities"),
     "options_feed": lambda parts: parts.pitch.protocol_factory("options"),
+    "complex_feed": lambda parts: parts.pitch.protocol_factory("complex"),
     "equities_feed": lambda parts: parts.pitch.protocol_factory("equities"),
 }
 

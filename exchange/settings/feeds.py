@@ -37,6 +37,7 @@ class FeedSettings(Section, frozen=True, kw_only=True):
 
 class FeedsSettings(Section, frozen=True, kw_only=True):
     options: FeedSettings = FeedSettings()
+    complex: FeedSettings = FeedSettings()
     equities: FeedSettings = FeedSettings()
 
     def by_name(self) -> dict[str, FeedSettings]:

@@ -1,13 +1,13 @@
 """What sets one feed apart from another: its messages, its instruments and its status codes."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from exchange.model.instruments import Market, Status
 from exchange.venue import Venue
 from gateways.pitch.encoder import Instrument
 from gateways.pitch.layout import Table
-from gateways.pitch.messages import EQUITIES, OPTIONS
+from gateways.pitch.messages import COMPLEX, EQUITIES, OPTIONS
 
 
 @dataclass(frozen=True)
@@ -50,4 +50,6 @@ def equities_catalogue(venue: Venue) -> Catalogue:
 
 
 def catalogues(venue: Venue) -> list[Catalogue]:
-    return [options_catalogue(venue), equities_catalogue(venue)]
+    options = options_catalogue(venue)
+    strategies = replace(options, name="complex", table=COMPLEX, trades_listed=False)
+    return [options, strategies, equities_catalogue(venue)]

@@ -5,17 +5,20 @@ from datetime import date
 
 from msgspec import Struct
 
-from exchange.model.events import Opened, OpeningUpdate, Shown, WidthChanged
+from exchange.model.events import AuctionStarted, Opened, OpeningUpdate, Shown, Traded, WidthChanged
+from exchange.model.instruments import Strategy
 from exchange.model.prices import CENT
-from exchange.model.times import to_eastern
+from exchange.model.times import SECOND_NS, to_eastern
 from gateways.pitch.layout import Table
 from gateways.pitch.messages import DISPLAYED, KEEPS_PRIORITY
 
 _MAX_SHORT = 2**16 - 1
-_MAX_SHORT_PRICE = _MAX_SHORT * CENT
+_SHORT_PRICES = range(0, 2**16 * CENT, CENT)
+_SIGNED_SHORT_PRICES = range(-(2**15) * CENT, 2**15 * CENT, CENT)
 _MAX_LONG = 2**32 - 1
 _SIDES = {"buy": b"B", "sell": b"S"}
 _OPENING_CONDITIONS = {"would_open": b"O", "needs_quote": b"Q", "crossed": b"C"}
+_AUCTION_TYPES = {"aim": b"B", "coa": b"C", "coa_all_or_none": b"O"}
 _BLANK = b"    "
 _SPACE = ord(" ")
 _OSI_TAIL = len("270115C00055000")
@@ -29,6 +32,7 @@ class Instrument(Struct, eq=False, gc=False):
     unit: int
     underlying: str = ""
     expiration: date = date.max
+    definition: bytes = b""  # a strategy's, with a time offset of 0
 
 
 class Encoder:
@@ -41,6 +45,8 @@ class Encoder:
         self._modify_short = table.get("modify_order", "short").pack
         self._modify_long = table.get("modify_order", "long").pack
         self._status = table.get("trading_status").pack
+        is_signed = any(each.is_signed for each in table.get("add_order", "short").fields)
+        self._short_prices = _SIGNED_SHORT_PRICES if is_signed else _SHORT_PRICES
         self._brackets = [
             table.get(name).pack
             for name in ("transaction_begin", "transaction_end")
@@ -51,7 +57,6 @@ class Encoder:
         self.delete = table.get("delete_order").pack
         self.executed = table.get("order_executed").pack
         self.executed_at_price = table.get("order_executed_at_price").pack
-        self.trade_break = table.get("trade_break").pack
         self.unit_clear = table.get("unit_clear").pack
         self.end_of_session = table.get("end_of_session").pack
 
@@ -73,7 +78,7 @@ class Encoder:
             return self._add_expanded(
                 offset, order.feed_id, side, qty, symbol, price, DISPLAYED, _BLANK, customer, _BLANK
             )
-        if _is_short(qty, price):
+        if self._is_short(qty, price):
             return self._add_short(
                 offset, order.feed_id, side, qty, symbol, price // CENT, DISPLAYED
             )
@@ -81,7 +86,7 @@ class Encoder:
 
     def modify(self, offset: int, order: Shown) -> bytes:
         flags = DISPLAYED | KEEPS_PRIORITY if order.kept_priority else DISPLAYED
-        if _is_short(order.qty, order.price):
+        if self._is_short(order.qty, order.price):
             return self._modify_short(offset, order.feed_id, order.qty, order.price // CENT, flags)
         return self._modify_long(offset, order.feed_id, order.qty, order.price, flags)
 
@@ -100,11 +105,14 @@ class Encoder:
         condition: bytes,
     ) -> bytes:
         """The side is always B, whichever rested."""
-        form = "expanded" if symbol[6] != _SPACE else "short" if _is_short(qty, price) else "long"
-        if form == "short":
-            price //= CENT
+        form = "expanded" if symbol[6] != _SPACE else "long"
+        if form == "long" and self._is_short(qty, price):
+            form, price = "short", price // CENT
         pack = self._table.get("trade", form).pack
         return pack(offset, order_id, b"B", qty, symbol, price, exec_id, condition)
+
+    def trade_break(self, offset: int, exec_id: int) -> bytes:
+        return self._table.get("trade_break").pack(offset, exec_id)
 
     def status(self, offset: int, instrument: Instrument, code: bytes) -> bytes:
         """A second letter in `code` is the Reg SHO Action."""
@@ -118,6 +126,40 @@ class Encoder:
         for each in instruments:
             osi = each.name[:-_OSI_TAIL].ljust(6) + each.name[-_OSI_TAIL:]
             yield pack(each.symbol, osi.encode(), b"N", each.underlying.ljust(8).encode())
+
+    def definition(self, strategy: Strategy, series: list[Instrument]) -> bytes:
+        legs = [
+            {"symbol": each.symbol.decode(), "ratio": leg.ratio, "security_type": "O"}
+            for each, leg in zip(series, strategy.legs, strict=False)
+        ]
+        if strategy.has_stock:
+            stock = strategy.legs[-1]
+            legs.append({"symbol": stock.symbol, "ratio": stock.ratio, "security_type": "E"})
+        return self._table.get("complex_instrument_definition", "expanded").encode(
+            time_offset=0, symbol=strategy.symbol, underlying=strategy.underlying,
+            instrument_type="E" if strategy.has_stock else "O", legs=legs,
+        )  # fmt: skip
+
+    def define(self, offset: int, strategy: Instrument) -> bytes:
+        """The definition as it is sequenced, with its time."""
+        return strategy.definition[:2] + offset.to_bytes(4, "little") + strategy.definition[6:]
+
+    def auction_notification(self, time_ns: int, started: AuctionStarted) -> bytes:
+        """The end counts from the last Time message, and cannot be over 4.29 seconds from it."""
+        offset = time_ns % SECOND_NS
+        return self._table.get("auction_notification").pack(
+            offset, self._instruments[started.symbol].symbol, started.auction_id,
+            _AUCTION_TYPES[started.kind], _SIDES[started.side], started.price, started.qty,
+            b"C" if started.is_customer else b"N", _BLANK,
+            min(offset + started.ends_ns - time_ns, _MAX_LONG), _BLANK,
+        )  # fmt: skip
+
+    def auction_cancel(self, offset: int, auction_id: int) -> bytes:
+        return self._table.get("auction_cancel").pack(offset, auction_id)
+
+    def auction_trade(self, offset: int, trade: Traded) -> bytes:
+        pack = self._table.get("auction_trade").pack
+        return pack(offset, trade.auction_id, trade.exec_id, trade.price, trade.qty)
 
     def auction_update(self, offset: int, update: OpeningUpdate) -> bytes:
         """With no overnight session, the Indicative Price is the Reference Price."""
@@ -141,6 +183,5 @@ class Encoder:
             offset, underlying, b"R", min(tenths, _MAX_LONG)
         )
 
-
-def _is_short(qty: int, price: int) -> bool:
-    return qty <= _MAX_SHORT and price <= _MAX_SHORT_PRICE and not price % CENT
+    def _is_short(self, qty: int, price: int) -> bool:
+        return qty <= _MAX_SHORT and price in self._short_prices

@@ -11,7 +11,7 @@ from gateways.link import Replay
 from gateways.pitch.catalogue import Catalogue
 from gateways.pitch.framing import UNSEQUENCED, blocks, heartbeat
 from gateways.pitch.history import History
-from gateways.pitch.options_publisher import SeriesPublisher
+from gateways.pitch.options_publisher import SeriesPublisher, StrategyPublisher
 from gateways.pitch.publisher import Publisher
 from gateways.pitch.stock_publisher import StockPublisher
 from gateways.pitch.udp import UdpSender
@@ -23,6 +23,7 @@ QUIET_S = 1 - TICK_S
 
 PUBLISHERS: dict[str, type[Publisher]] = {
     "options": SeriesPublisher,
+    "complex": StrategyPublisher,
     "equities": StockPublisher,
 }
 
@@ -105,12 +106,11 @@ class Feed:
         self._broadcast(beats if self.units else [heartbeat()])
 
     def repeat_mappings(self) -> None:
-        """UDP has no image, so the mappings go round for ever, a second's worth at a time."""
+        """UDP has no image, so mappings and definitions go round, a second's worth at a time."""
         for number in self._live_udp:
             some = list(islice(self._unmapped.get(number, ()), _MAPPINGS_PER_SECOND))
             if not some:
-                listed = list(self.units[number].listed)
-                self._unmapped[number] = self.publisher.encoder.mappings(listed)
+                self._unmapped[number] = self.units[number].directory()
                 some = list(islice(self._unmapped[number], _MAPPINGS_PER_SECOND))
             self._send_udp(self._live_udp, number, blocks(number, UNSEQUENCED, some))
 

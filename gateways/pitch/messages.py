@@ -1,7 +1,11 @@
-"""The messages of Multicast Depth of Book (PITCH) 2.41.29, in each market's form. Every one begins
-with its length and its type, which the rows leave out."""
+"""The messages of Multicast Depth of Book (PITCH) 2.41.29, in each market's form, and of Complex
+Multicast PITCH 2.1.37. Every one begins with its length and its type, which the rows leave out."""
 
-from gateways.pitch.layout import Field, Layout, Table
+from typing import Literal
+
+from gateways.pitch.layout import Field, Fields, Layout, Table
+
+FeedName = Literal["options", "complex", "equities"]
 
 DISPLAYED = 0b01
 KEEPS_PRIORITY = 0b10
@@ -11,8 +15,9 @@ def _text(name: str, size: int = 1) -> Field:
     return Field(name, size, "text")
 
 
-def _price(name: str = "price", size: int = 8) -> Field:
-    return Field(name, size, "price")
+def _price(name: str = "price") -> Field:
+    """Only the complex feed signs it, but no other feed's prices come near the sign bit."""
+    return Field(name, 8, "price", is_signed=True)
 
 
 def _reserved(size: int = 1) -> Field:
@@ -31,7 +36,7 @@ _GAP = (Field("unit", 1), _SEQUENCE, Field("count", 2))
 
 # What Add Order and Trade share, in each form.
 _LONG = (*_ORDER, _text("side"), _QTY, _text("symbol", 6), _price())
-_SHORT = (*_ORDER, _text("side"), _SHORT_QTY, _text("symbol", 6), _price(size=2))
+_SHORT = (*_ORDER, _text("side"), _SHORT_QTY, _text("symbol", 6))  # and a short price
 _EXPANDED = (*_ORDER, _text("side"), _QTY, _text("symbol", 8), _price())
 
 # Sections 3 and 6: to and from the gap request proxy and the spin servers.
@@ -51,14 +56,15 @@ RECOVERY = Table([
 ])  # fmt: skip
 
 
-def _depth(condition: Field, client_id: Field) -> list[Layout]:
-    """Section 4, as far as both markets have it."""
+def _depth(condition: Field, client_id: Field, is_signed: bool = False) -> list[Layout]:
+    """Section 4, as far as all three feeds have it."""
+    short_price = Field("price", 2, "price", is_signed)
     return [
         *RECOVERY.by_code.values(),
         Layout(0x20, "time", Field("seconds", 4)),
         Layout(0x97, "unit_clear", _OFFSET),
         Layout(0x21, "add_order", *_LONG, _FLAGS, form="long"),
-        Layout(0x22, "add_order", *_SHORT, _FLAGS, form="short"),
+        Layout(0x22, "add_order", *_SHORT, short_price, _FLAGS, form="short"),
         Layout(0x2F, "add_order", *_EXPANDED, _FLAGS, _text("participant_id", 4),
                _text("customer"), client_id, form="expanded"),
         Layout(0x23, "order_executed", *_ORDER, _QTY, _EXEC_ID, condition),
@@ -67,28 +73,30 @@ def _depth(condition: Field, client_id: Field) -> list[Layout]:
         Layout(0x25, "reduce_size", *_ORDER, _QTY, form="long"),
         Layout(0x26, "reduce_size", *_ORDER, _SHORT_QTY, form="short"),
         Layout(0x27, "modify_order", *_ORDER, _QTY, _price(), _FLAGS, form="long"),
-        Layout(0x28, "modify_order", *_ORDER, _SHORT_QTY, _price(size=2), _FLAGS, form="short"),
+        Layout(0x28, "modify_order", *_ORDER, _SHORT_QTY, short_price, _FLAGS, form="short"),
         Layout(0x29, "delete_order", *_ORDER),
         Layout(0x2A, "trade", *_LONG, _EXEC_ID, condition, form="long"),
-        Layout(0x2B, "trade", *_SHORT, _EXEC_ID, condition, form="short"),
-        Layout(0x30, "trade", *_EXPANDED, _EXEC_ID, condition, form="expanded"),
-        Layout(0x2C, "trade_break", _OFFSET, _EXEC_ID),
+        Layout(0x2B, "trade", *_SHORT, short_price, _EXEC_ID, condition, form="short"),
         Layout(0x2D, "end_of_session", _OFFSET),
         Layout(0x96, "auction_summary", _OFFSET, _text("symbol", 8), _text("auction_type"),
                _price(), _QTY),
     ]  # fmt: skip
 
 
-OPTIONS = Table([
-    *_depth(_text("condition"), _text("client_id", 4)),
+def _not_complex(condition: Field) -> list[Layout]:
+    return [
+        Layout(0x30, "trade", *_EXPANDED, _EXEC_ID, condition, form="expanded"),
+        Layout(0x2C, "trade_break", _OFFSET, _EXEC_ID),
+    ]
+
+
+_BOTH_OPTIONS_FEEDS = [
     Layout(0xBC, "transaction_begin", _OFFSET),
     Layout(0xBD, "transaction_end", _OFFSET),
     Layout(0x2E, "symbol_mapping", _text("symbol", 6), _text("osi_symbol", 21),
            _text("condition"), _text("underlying", 8)),
     Layout(0x31, "trading_status", _OFFSET, _text("symbol", 6), _reserved(2), _STATUS,
            _reserved(), _text("gth_status"), _reserved()),
-    Layout(0xD2, "width_update", _OFFSET, _text("underlying", 8), _text("width_type"),
-           Field("multiplier", 4, "tenths")),
     Layout(0xD1, "auction_update", _OFFSET, _text("symbol", 8), _text("auction_type"),
            _price("reference_price"), Field("buy_qty", 4), Field("sell_qty", 4),
            _price("indicative_price"), _price("auction_only_price"), _text("opening_condition"),
@@ -98,12 +106,30 @@ OPTIONS = Table([
            _text("participant_id", 4), Field("end_offset", 4), _text("client_id", 4)),
     Layout(0xAE, "auction_cancel", _OFFSET, _AUCTION_ID),
     Layout(0xAF, "auction_trade", _OFFSET, _AUCTION_ID, _EXEC_ID, _price(), _QTY),
+]  # fmt: skip
+
+OPTIONS = Table([
+    *_depth(_text("condition"), _text("client_id", 4)),
+    *_not_complex(_text("condition")),
+    *_BOTH_OPTIONS_FEEDS,
+    Layout(0xD2, "width_update", _OFFSET, _text("underlying", 8), _text("width_type"),
+           Field("multiplier", 4, "tenths")),
+])  # fmt: skip
+
+COMPLEX = Table([
+    *_depth(_text("condition"), _text("client_id", 4), is_signed=True),
+    *_BOTH_OPTIONS_FEEDS,
+    Layout(0x9A, "complex_instrument_definition", _OFFSET, _text("symbol", 6),
+           _text("underlying", 8), _text("instrument_type", 4), form="expanded",
+           group=Fields("legs", _text("symbol", 8), Field("ratio", 4, is_signed=True),
+                        _text("security_type"))),
 ])  # fmt: skip
 
 EQUITIES = Table([
     *_depth(_text("condition", 0), _text("client_id", 0)),
+    *_not_complex(_text("condition", 0)),
     Layout(0x31, "trading_status", _OFFSET, _text("symbol", 8), _reserved(0), _STATUS,
            _text("reg_sho_action"), _reserved(), _reserved()),
 ])  # fmt: skip
 
-TABLES = {"options": OPTIONS, "equities": EQUITIES}
+TABLES = {"options": OPTIONS, "equities": EQUITIES, "complex": COMPLEX}

@@ -6,7 +6,8 @@ from typing import Any
 from exchange.model.ids import format_exec_id, format_order_id
 from exchange.model.prices import format_price
 from gateways.pitch.framing import Block, wrap
-from gateways.pitch.layout import Layout, PitchError, Table
+from gateways.pitch.layout import Fields, Layout, PitchError, Table
+from gateways.pitch.messages import COMPLEX
 
 _SPELLINGS: dict[str, Callable[[int], str]] = {
     "price": format_price,
@@ -51,11 +52,20 @@ class Narrator:
             self._seconds[unit] = values["seconds"]
         elif layout.name == "symbol_mapping":
             self._names[values["symbol"]] = values["osi_symbol"].replace(" ", "")
+        elif layout.name == "complex_instrument_definition" and self._tables[0] is not COMPLEX:
+            self._tables = (COMPLEX, *self._tables)  # so this stream's short prices are signed
         elif layout.name == "login":
             values["password"] = "(hidden)"
         if unit in self._seconds and ("time_offset" in values or layout.name == "time"):
             told["time"] = _time_of_day(self._seconds[unit], values.get("time_offset", 0))
-        for name, _, kind in layout.named:
+        told |= self._spell(layout, values)
+        if group := layout.group:
+            told[group.name] = [self._spell(group, each) for each in values[group.name]]
+        return told
+
+    def _spell(self, fields: Fields, values: dict[str, Any]) -> dict[str, Any]:
+        told = {}
+        for name, _, kind, _ in fields.named:
             spell = _SPELLINGS.get(kind)
             told[_RENAMED.get(name, name)] = spell(values[name]) if spell else values[name]
         if series := self._names.get(values.get("symbol", "")):

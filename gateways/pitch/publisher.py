@@ -20,10 +20,9 @@ from exchange.model.events import (
 from exchange.model.instruments import Status
 from exchange.model.times import SECOND_NS
 from gateways.pitch.catalogue import Catalogue
+from gateways.pitch.conditions import ELECTRONIC
 from gateways.pitch.encoder import Encoder, Instrument
 from gateways.pitch.unit import Run, Unit
-
-ELECTRONIC = b"I"
 
 # In base 36 these begin with 3, as no order's ID does.
 _OBFUSCATED_IDS = 36**11

@@ -1,4 +1,4 @@
-"""A unit's spin server: its open orders, or its symbol mappings, on request."""
+"""A unit's spin server: its open orders, or its mappings and definitions, on request."""
 
 from collections import deque
 from typing import Any
@@ -62,9 +62,9 @@ class SpinLink(RecoveryLink):
             self.send([reply(name, sequence=0, count=0, status=status)])
             return
         image = self._unit.image()
-        count = len(image.listed) if image.encoder.has_mappings else 0
+        count = len(image.listed) + len(image.definitions()) if image.encoder.has_mappings else 0
         response = reply(name, sequence=0, count=count, status=status)
-        self._start(response, image.mappings(), reply("instrument_definition_finished"))
+        self._start(response, image.directory(), reply("instrument_definition_finished"))
 
     def _start(self, response: bytes, body: Replay, finished: bytes) -> None:
         def spin() -> Replay:

@@ -51,10 +51,12 @@ class Books:
 
     def __init__(self) -> None:
         self.series: dict[str, str] = {}
+        self.legs: dict[str, list[Told]] = {}  # of strategies
         self.statuses: dict[str, str] = {}
         self.last_trades: dict[str, tuple[int, int]] = {}  # price and quantity
         self.time = ""
         self._orders: dict[str, _Order] = {}
+        self._auctions: dict[str, tuple[str, int]] = {}  # symbol and untraded quantity, by ID
         self._levels: dict[tuple[str, str], Counter[int]] = defaultdict(Counter)
 
     def levels(self, symbol: str, side: str) -> list[tuple[int, int]]:
@@ -67,6 +69,10 @@ class Books:
         self.time = told.get("time", self.time)
         if kind == "symbol_mapping":
             self.series[told["symbol"]] = told["series"]
+        elif kind == "complex_instrument_definition":
+            self.legs[told["symbol"]] = told["legs"]
+        elif "auction_id" in told:
+            return self._follow_auction(told)
         elif kind == "trading_status":
             self.statuses[told["symbol"]] = told["status"]
         elif kind == "trade":
@@ -78,6 +84,19 @@ class Books:
             self._count(old, -old.qty)
             self._put(told["order_id"], self._changed(old, told))
             return old.symbol
+        return symbol
+
+    def _follow_auction(self, told: Told) -> str | None:
+        """Only its notification names the symbol."""
+        key = told["auction_id"]
+        if "symbol" in told:
+            self._auctions[key] = (told["symbol"], told["qty"])
+            return self._auctions[key][0]
+        if key not in self._auctions:  # it began before we joined
+            return None
+        symbol, qty = self._auctions.pop(key)
+        if left := qty - told.get("qty", qty):
+            self._auctions[key] = (symbol, left)
         return symbol
 
     def _changed(self, old: _Order, told: Told) -> _Order:

@@ -1,6 +1,6 @@
 """One matching unit's stream: its sequence, its clock and the book as the feed has told it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain, islice
 from typing import NamedTuple
@@ -39,12 +39,19 @@ class Image:
     def mappings(self) -> Iterator[list[bytes]]:
         return self._paced(self.encoder.mappings(self.listed))
 
+    def definitions(self) -> list[bytes]:
+        return _definitions(self.statuses)
+
+    def directory(self) -> Iterator[list[bytes]]:
+        return chain(self.mappings(), self._paced(iter(self.definitions())))
+
     def book(self) -> Iterator[list[bytes]]:
         """Its Time is the unit's last, from which the live messages that follow also count."""
         encoder, offset = self.encoder, self.time_ns % SECOND_NS
         statuses = (encoder.status(offset, *each) for each in self.statuses.items())
         orders = (encoder.add(offset, order) for order in self.orders)
-        return self._paced(chain([encoder.time(self.time_ns)], statuses, orders))
+        time = [encoder.time(self.time_ns)]
+        return self._paced(chain(self.definitions(), time, statuses, orders))
 
     def _paced(self, messages: Iterator[bytes]) -> Iterator[list[bytes]]:
         while some := list(islice(messages, _MESSAGES_PER_TURN)):
@@ -71,6 +78,10 @@ class Unit:
     @property
     def is_in_hours(self) -> bool:
         return any(status != "closed" for status in self.listed.values())
+
+    def directory(self) -> Iterator[bytes]:
+        """Its Symbol Mappings, then its strategies' definitions, as they are now."""
+        return chain(self._encoder.mappings(list(self.listed)), _definitions(self.statuses))
 
     def delist(self, instrument: Instrument) -> None:
         """The encoder keeps it: an image taken earlier may still be on its way."""
@@ -122,3 +133,7 @@ class Unit:
                 list(self.orders.values()), self._encoder,
             )  # fmt: skip
         return image
+
+
+def _definitions(instruments: Iterable[Instrument]) -> list[bytes]:
+    return [each.definition for each in instruments if each.definition]

@@ -2,6 +2,7 @@
 
 import struct
 
+from exchange.venue import Venue
 from gateways.pitch.catalogue import catalogues
 from gateways.pitch.feed import PUBLISHERS
 from gateways.pitch.framing import Block
@@ -17,9 +18,9 @@ class Listener:
     """`book` and `volume` come from the bytes alone."""
 
     def __init__(self, market, feed, series=None):
-        """It must be made before the market's first command."""
-        (catalogue,) = [each for each in catalogues(market.venue) if each.name == feed]
-        self.publisher = PUBLISHERS[feed](catalogue, 1, market.venue.time_ns)
+        venue = Venue(market.venue.settings)
+        (catalogue,) = [each for each in catalogues(venue) if each.name == feed]
+        self.publisher = PUBLISHERS[feed](catalogue, 1, venue.time_ns)
         self._is_signed = feed == "complex"
         self.book, self.volume = Book(self._is_signed), 0
         self._narrator = Narrator(catalogue.table, names=self.publisher.names)

@@ -1,10 +1,10 @@
-"""The examples of the specification's section 8, in both directions."""
+"""The examples of the specifications (depth of book 8, complex 7), in both directions."""
 
 import pytest
 
 from gateways.pitch import framing
 from gateways.pitch.layout import PitchError
-from gateways.pitch.messages import EQUITIES, OPTIONS
+from gateways.pitch.messages import COMPLEX, EQUITIES, OPTIONS
 
 AT, ID, EXEC = "18D20600", "05405B778F561D0B", "342B46E0BB000000"
 ZVZZT, MEVO, P102 = "5A565A5A5420", "30306D45564F", "E8A30F0000000000"
@@ -101,6 +101,50 @@ EQUITIES_ONLY = {
     "8.38": (f"1231 {AT} {ZVZZT}2020 54 30 20 20", "trading_status",
              WHEN | {"symbol": "ZVZZT", "status": "T", "reg_sho_action": "0"}),
 }  # fmt: skip
+CID, P090 = "433030303132", "2823000000000000"
+PACKAGE = ORDER | {"side": "B", "symbol": "C00012"}
+SAME_AS_OPTIONS = ("8.2", "8.3", "8.4", "8.5", "8.6", "8.7", "8.8", "8.9", "8.10", "8.11", "8.12",
+                   "8.14", "8.16", "8.25", "8.28", "8.36", "8.39", "8.42", "8.43")  # fmt: skip
+COMPLEX_ONLY = {each: (BOTH | OPTIONS_ONLY)[each] for each in SAME_AS_OPTIONS} | {
+    "7.16": (f"2221 {AT} {ID} 42 32000000 {CID} {P090} 00", "add_order",
+             PACKAGE | {"qty": 50, "price": 9000, "flags": 0}),
+    "7.17": (f"1A22 {AT} {ID} 42 3200 {CID} 0A28 00", "add_order",
+             PACKAGE | PRICE | {"qty": 50, "flags": 0}),
+    # Printed with a quantity of two bytes, which leaves it short of its own length.
+    "7.18": (f"2D2F {AT} {ID} 42 32000000 {CID}2020 {P090} 00 41424344 4E 434C4944", "add_order",
+             PACKAGE | {"qty": 50, "price": 9000, "flags": 0, "participant_id": "ABCD",
+                        "customer": "N", "client_id": "CLID"}),
+    # These four are printed without the Trade Condition that their tables have.
+    "7.19": (f"1B23 {AT} {ID} 64000000 {EXEC} 66", "order_executed",
+             ORDER | EXECUTION | {"qty": 100, "condition": "f"}),
+    "7.20": (f"2724 {AT} {ID} 64000000 32000000 {EXEC} {P102} 66", "order_executed_at_price",
+             AT_PRICE | {"remaining": 50, "condition": "f"}),
+    "7.26": (f"2A2A {AT} {ID} 42 4B000000 {CID} {P102} {EXEC} 66", "trade",
+             TRADE | PACKAGE | {"qty": 75, "condition": "f"}),
+    "7.27": (f"222B {AT} {ID} 42 6400 {CID} 0A28 {EXEC} 66", "trade",
+             TRADE | PACKAGE | {"qty": 100, "condition": "f"}),
+    "7.21": (f"1225 {AT} {ID} 64000000", "reduce_size", ORDER | {"qty": 100}),
+    "7.23": (f"1B27 {AT} {ID} 4B000000 {P102} 00", "modify_order",
+             ORDER | PRICE | {"qty": 75, "flags": 0}),
+    "7.24": (f"1328 {AT} {ID} 4B00 0A28 00", "modify_order",
+             ORDER | PRICE | {"qty": 75, "flags": 0}),
+    "7.28": (f"2FAD {AT} {CID} {ID} 4F 42 {'00' * 8} 64000000 43 45464944 38730E00 434C4944",
+             "auction_notification",
+             AUCTION | {"symbol": "C00012", "auction_type": "O", "side": "B", "price": 0,
+                        "qty": 100, "customer": "C", "participant_id": "EFID",
+                        "end_offset": 947_000, "client_id": "CLID"}),
+    "7.35": (f"1B96 {AT} {CID}2020 4F {P102} 4B000000", "auction_summary",
+             WHEN | PRICE | {"symbol": "C00012", "auction_type": "O", "qty": 75}),
+    # Its type is printed padded with zeros; section 2.2 says spaces.
+    "7.36": (f"339A {AT} {CID} {ZVZZT}2020 4F202020 02 3030303030312020 FFFFFFFF 4F"
+             "3030303030322020 01000000 4F", "complex_instrument_definition",
+             WHEN | {"symbol": "C00012", "underlying": "ZVZZT", "instrument_type": "O", "legs": [
+                 {"symbol": "000001", "ratio": -1, "security_type": "O"},
+                 {"symbol": "000002", "ratio": 1, "security_type": "O"}]}),
+    # The least short price.
+    "2.2": (f"1328 {AT} {ID} 4B00 0080 00", "modify_order",
+            ORDER | {"qty": 75, "price": -3_276_800, "flags": 0}),
+}  # fmt: skip
 
 
 @pytest.mark.parametrize(
@@ -108,10 +152,11 @@ EQUITIES_ONLY = {
     [
         pytest.param(table, *example, id=f"{market}-{section}")
         for market, table, own in (
-            ("options", OPTIONS, OPTIONS_ONLY),
-            ("equities", EQUITIES, EQUITIES_ONLY),
+            ("options", OPTIONS, BOTH | OPTIONS_ONLY),
+            ("equities", EQUITIES, BOTH | EQUITIES_ONLY),
+            ("complex", COMPLEX, COMPLEX_ONLY),
         )
-        for section, example in (BOTH | own).items()
+        for section, example in own.items()
     ],
 )
 def test_an_example_decodes_and_encodes(table, text, name, fields):
@@ -124,6 +169,12 @@ def test_an_example_decodes_and_encodes(table, text, name, fields):
 def test_a_message_that_has_grown_is_still_read():
     with_epoch_time = bytes.fromhex("0A20 98850000 68113560")  # 8.15
     assert OPTIONS.get("time").decode(with_epoch_time) == {"seconds": 34_200}
+
+
+def test_a_definition_with_fewer_legs_than_it_counts_is_refused():
+    message = bytes.fromhex(COMPLEX_ONLY["7.36"][0])
+    with pytest.raises(PitchError, match="has 38 bytes and needs 51"):
+        COMPLEX.by_code[0x9A].decode(message[:38])
 
 
 def test_a_block_of_two_messages_is_framed_however_it_is_split():
