@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from datetime import UTC, datetime
 from typing import BinaryIO
 
-from exchange.model.instruments import Market
 from gateways.capture.decoders import (
     FIX_START,
     Decoder,
@@ -20,6 +19,7 @@ from gateways.capture.hex_text import parse_hex
 from gateways.capture.packets import Packet, is_capture, read_packets
 from gateways.capture.reassembly import Piece, Reassembly
 from gateways.errors import InputError
+from gateways.pitch.messages import FeedName
 from gateways.text_files import decode_text
 
 MAX_PLAIN_BYTES = 256 * 1024 * 1024  # a capture is read as it goes, and has no limit
@@ -30,7 +30,9 @@ _MAX_UNRECOGNISED_PIECES = 64
 _LAST_SECOND = 2**32
 
 
-def read_records(file: BinaryIO, protocol: ProtocolName | None, market: Market) -> Iterator[Record]:
+def read_records(
+    file: BinaryIO, protocol: ProtocolName | None, market: FeedName
+) -> Iterator[Record]:
     """`file` must be able to seek."""
     start = file.read(4)
     file.seek(0)
@@ -58,7 +60,7 @@ def _wire_bytes(data: bytes) -> bytes:
     return parse_hex(text) if is_text else data
 
 
-def _from_bytes(data: bytes, protocol: ProtocolName | None, market: Market) -> Iterator[Record]:
+def _from_bytes(data: bytes, protocol: ProtocolName | None, market: FeedName) -> Iterator[Record]:
     if not data:
         return
     protocol = protocol or detect(data) or ("fix" if FIX_START.search(data) else None)
@@ -79,7 +81,7 @@ def _from_bytes(data: bytes, protocol: ProtocolName | None, market: Market) -> I
 class _Flow:
     """All that one address sent to another. Other people's traffic is passed over in silence."""
 
-    def __init__(self, first: Packet, protocol: ProtocolName | None, market: Market) -> None:
+    def __init__(self, first: Packet, protocol: ProtocolName | None, market: FeedName) -> None:
         self.tcp = None if first.tcp_sequence is None else Reassembly(first.tcp_sequence)
         self._packet = first
         self._market = market
@@ -137,7 +139,7 @@ class _Flow:
 
 
 def _from_capture(
-    file: BinaryIO, protocol: ProtocolName | None, market: Market
+    file: BinaryIO, protocol: ProtocolName | None, market: FeedName
 ) -> Iterator[Record]:
     flows: dict[tuple[str, str, bool], _Flow] = {}
     for packet in read_packets(file):

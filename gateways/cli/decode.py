@@ -34,8 +34,10 @@ def decode(
         typer.Option(case_sensitive=False, help="Default: told from the bytes."),
     ] = None,
     market: Annotated[
-        Literal["options", "equities"],
-        typer.Option(case_sensitive=False, help="Whose FIX fields and PITCH layouts to use."),
+        Literal["options", "complex", "equities"],
+        typer.Option(
+            "--market", "--feed", case_sensitive=False, help="Whose fields and layouts to use."
+        ),
     ] = "options",
     as_json: JsonFlag = False,
 ) -> None:

@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import islice, zip_longest
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
@@ -18,10 +18,16 @@ from gateways.errors import InputError
 if TYPE_CHECKING:
     from gateways.pitch.subscriber import Books
 
-DEFAULT_PORT = 9005
+DEFAULT_PORTS = {"options": 9005, "complex": 9006, "equities": 9007}
 
 _REDRAW_S = 0.05
 _STATUSES = {"T": "trading", "Q": "quote-only", "R": "opening", "H": "closed"}
+_STOCK_STATUSES = {"T": "trading", "A": "queuing", "H": "halted", "S": "closed"}
+_INTRODUCED_BY = {
+    "options": "symbol_mapping",
+    "complex": "complex_instrument_definition",
+    "equities": "trading_status",
+}
 _ROW = "{:>9} {:>10}  {:>10} {:>9}"
 
 _Told = dict[str, Any]
@@ -30,7 +36,13 @@ _Told = dict[str, Any]
 def watch(
     symbol: Annotated[
         str | None,
-        typer.Argument(help="An OSI or Cboe symbol, or the start of one. Default: every series."),
+        typer.Argument(
+            help="A Cboe symbol, a ticker, or the start of an OSI symbol. Default: everything."
+        ),
+    ] = None,
+    feed: Annotated[
+        Literal["options", "complex", "equities"] | None,
+        typer.Option(case_sensitive=False, help="Default: options, or whose default --port is."),
     ] = None,
     messages: Annotated[
         bool, typer.Option("--messages", help="Print messages, as when output is no terminal.")
@@ -42,17 +54,21 @@ def watch(
         int | None, typer.Option(min=1, help="Stop after this many messages or books.")
     ] = None,
     host: Host = DEFAULT_HOST,
-    port: Annotated[int, typer.Option(min=1, max=65_535, help="The feed's port.")] = DEFAULT_PORT,
+    port: Annotated[
+        int | None, typer.Option(min=1, max=65_535, help="Default: 9005, 9006 or 9007, by feed.")
+    ] = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Follow the feed, as a live book or as decoded messages, until Ctrl-C."""
-    from gateways.pitch.messages import OPTIONS
+    """Follow a feed, as a live book or as decoded messages, until Ctrl-C."""
+    from gateways.pitch.messages import TABLES
     from gateways.pitch.subscriber import Books, follow
 
     if messages and book:
         raise InputError("give --messages or --book, not both")
-    view = _View(Books(), (symbol or "").replace(" ", ""))
-    reads = follow(host, port, OPTIONS)
+    implied = next((each for each, at in DEFAULT_PORTS.items() if at == port), "options")
+    name = feed or implied
+    view = _View(Books(), name, (symbol or "").replace(" ", ""))
+    reads = follow(host, port or DEFAULT_PORTS[name], TABLES[name])
     is_live = sys.stdout.isatty() and not as_json
     with suppress(KeyboardInterrupt):
         if messages or not (book or is_live):
@@ -69,10 +85,12 @@ def watch(
 class _View:
     """The part of the feed that was asked for."""
 
-    def __init__(self, books: "Books", wanted: str) -> None:
+    def __init__(self, books: "Books", feed: str, wanted: str) -> None:
         self._books = books
+        self._feed = feed
         self._wanted = wanted
         self._symbols: dict[str, None] = {}
+        self._is_known = not wanted
         self._has_image = False
 
     def messages(self, reads: Iterable[list[_Told]]) -> Iterator[_Told]:
@@ -97,8 +115,8 @@ class _View:
     def summary(self, symbol: str) -> dict[str, Any]:
         books = self._books
         last = books.last_trades.get(symbol)
-        return {
-            "symbol": books.series[symbol],
+        summary: dict[str, Any] = {
+            "symbol": books.series.get(symbol, symbol),
             "cboe_symbol": symbol,
             "time": books.time,
             "status": books.statuses.get(symbol, ""),
@@ -106,31 +124,58 @@ class _View:
             "asks": list(map(_level, books.levels(symbol, "S"))),
             "last": _level(last) if last else None,
         }
+        if symbol in books.legs:
+            summary["legs"] = [
+                {"symbol": _leg_name(leg), "ratio": leg["ratio"]} for leg in books.legs[symbol]
+            ]
+        return summary
 
     def lines(self) -> Iterator[str]:
-        """One series in depth, or the best prices of several."""
+        """One book in depth, or the best prices of several."""
         heading = _ROW.format("Size", "Bid", "Ask", "Size")
         if len(self._symbols) == 1:
             book = self.summary(next(iter(self._symbols)))
-            yield f"{book['symbol']} ({book['cboe_symbol']})  {book['time'][:8]}  {_state(book)}"
+            alias = f" ({book['cboe_symbol']})" if book["cboe_symbol"] != book["symbol"] else ""
+            yield printable(f"{book['symbol']}{alias}  {book['time'][:8]}  {self._state(book)}")
             yield heading
             yield from (_row(*pair) for pair in zip_longest(book["bids"], book["asks"]))
             return
         yield f"{self._books.time[:8]:<21}{heading}"
         for book in map(self.summary, self._symbols):
             best = (next(iter(book[side]), None) for side in ("bids", "asks"))
-            yield printable(f"{book['symbol']:<21}{_row(*best)}  {_state(book)}")
+            yield printable(f"{book['symbol']:<21}{_row(*best)}  {self._state(book)}")
+
+    def _state(self, book: dict[str, Any]) -> str:
+        names = _STOCK_STATUSES if self._feed == "equities" else _STATUSES
+        text: str = names.get(book["status"], book["status"])
+        if last := book["last"]:
+            text += f", last {last['qty']:,} at {last['price']}"
+        legs = (f"  {leg['ratio']:+} {leg['symbol']}" for leg in book.get("legs", ()))
+        return text + "".join(legs)
 
     def _apply(self, told: _Told) -> str | None:
-        symbol = self._books.apply(told)
-        if told["type"] == "symbol_mapping":
-            if told["symbol"] == self._wanted or told["series"].startswith(self._wanted.upper()):
+        symbol, kind = self._books.apply(told), told["type"]
+        # A series that is named on the complex feed may have no strategy yet, and that is no error.
+        if kind in ("symbol_mapping", _INTRODUCED_BY[self._feed]) and self._is_wanted(told):
+            self._is_known = True
+            if kind == _INTRODUCED_BY[self._feed]:
                 self._symbols[told["symbol"]] = None
-        elif told["type"] == "heartbeat" and not self._has_image:
+        elif kind == "heartbeat" and not self._has_image:
             self._has_image = True
-            if self._wanted and not self._symbols:
-                raise InputError(f"no series on the feed is named or begins {self._wanted}")
+            if not self._is_known:
+                raise InputError(
+                    f"nothing on the {self._feed} feed is named {self._wanted}; "
+                    "check the symbol, or name another feed with --feed"
+                )
         return symbol
+
+    def _is_wanted(self, told: _Told) -> bool:
+        """A strategy is also wanted for any of its legs."""
+        wanted = self._wanted.upper() if self._feed == "equities" else self._wanted
+        return not wanted or any(
+            each["symbol"] == wanted or each.get("series", "").startswith(wanted.upper())
+            for each in (told, *told.get("legs", ()))
+        )
 
 
 def _redraw(view: _View, changes: Iterable[object]) -> None:
@@ -152,7 +197,5 @@ def _row(bid: _Told | None, ask: _Told | None) -> str:
     return _ROW.format(*left, *((ask["price"], f"{ask['qty']:,}") if ask else ("", "")))
 
 
-def _state(book: dict[str, Any]) -> str:
-    last = book["last"]
-    status = _STATUSES.get(book["status"], printable(book["status"]))
-    return status + (f", last {last['qty']:,} at {last['price']}" if last else "")
+def _leg_name(leg: _Told) -> str:
+    return str(leg.get("series", leg["symbol"]))

@@ -121,6 +121,17 @@ def test_a_capture_that_is_cut_short_says_so():
         records(capture((1, None, BLOCK)) + b"\0\0\0")
 
 
+def test_short_prices_are_signed_on_the_complex_feed_alone():
+    modify = "1328 18D20600 05405B778F561D0B 4B00 CEFF 00"
+    zvzzt = "5A565A5A54202020"
+    definition = f"269A 18D20600 433030303132 {zvzzt} 45202020 01 {zvzzt} 9CFFFFFF 45"
+    assert "price=654.86" in run_cli("decode", modify).stdout
+    assert "price=-0.50" in run_cli("decode", modify, "--feed", "complex").stdout
+    first, second = run_cli("decode", definition, modify).stdout.splitlines()
+    assert first.endswith("legs=[symbol=ZVZZT ratio=-100 security_type=E]")
+    assert "price=-0.50" in second
+
+
 def test_a_named_protocol_says_what_is_wrong():
     (error,) = records(BLOCK[:2] + b"\x03" + BLOCK[3:], "pitch")
     assert "Hdr Count at offset 2 is 3" in error["error"]
@@ -137,6 +148,5 @@ def test_captures_from_cboe_hold_the_messages_that_name_them():
         names = {(each["type"] + each.get("form", "")).replace("_", "") for each in found}
         expected = {
             "MultipleMessages": "addordershort",
-            "ComplexInstrumentDefinitionExpandedMessage": "unknown",
         }.get(path.stem, path.stem.removesuffix("Message").lower())
         assert expected in names, path

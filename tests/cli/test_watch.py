@@ -4,7 +4,7 @@ import subprocess
 
 import pytest
 
-from tests.support.server import CALL, COMMAND, ENVIRONMENT, PUT, run_cli
+from tests.support.server import CALL, COMMAND, ENVIRONMENT, PUT, SETTINGS, run_cli
 
 
 @pytest.fixture
@@ -33,6 +33,25 @@ def test_a_book_in_depth_and_the_best_prices_of_many(server):
     assert [line.split() for line in lines[3:]] == [
         [CALL, "3", "1.20", "1.25", "1,000", "trading"],
         [PUT, "1", "0.50", "trading"],
+    ]
+
+
+def test_stocks_and_strategies(serve):
+    server = serve(SETTINGS + "[equities.XYZ]\n[equities.XYZA]")
+    server.order("sell", 200, "10.01", "XYZ", capacity="P")
+    legs = [{"symbol": CALL, "side": "buy"}, {"symbol": PUT, "side": "sell"}]
+    strategy = server.post("/api/strategies", legs=legs)["symbol"]
+    server.order("buy", 5, "-0.50", strategy)
+
+    def shown(feed, symbol):
+        where = ("--feed", feed, "--port", server.ports[f"{feed}_feed"])
+        lines = run_cli("watch", symbol, *where, "--book", "--count", 1).stdout.splitlines()
+        return [line.split() for line in lines[::2]]
+
+    assert shown("equities", "xyz") == [["XYZ", "10:00:00", "trading"], ["10.01", "200"]]
+    assert shown("complex", PUT) == [
+        [strategy, "10:00:00", "trading", "+1", CALL, "-1", PUT],
+        ["5", "-0.50"],
     ]
 
 
