@@ -11,6 +11,7 @@ from msgspec import structs
 from exchange.model.instruments import MAX_STRIKE
 from exchange.model.prices import format_price
 from exchange.settings.classes import ClassSettings, EquitySettings
+from exchange.settings.feeds import check_feed
 from exchange.settings.schema import MAX_SERIES, MAX_SHARDS, ListenSettings, Settings
 from exchange.settings.sessions import SessionSettings
 from exchange.settings.walker import LAST_YEAR, SettingsError
@@ -34,6 +35,8 @@ def check_settings(settings: Settings) -> None:
         _check_series(option_class, start and start.date(), f"classes.{root}")
     for ticker, stock in settings.equities.items():
         _check_stock_hours(stock, f"equities.{ticker}")
+    _check_feeds(settings)
+    _check_start_prices(settings)
     _check_size(settings)
 
 
@@ -53,6 +56,13 @@ def _check_ports(listen: ListenSettings) -> None:
                 f"listen.{name}",
                 f"port {port} is also that of listen.{users[port]}; change one, or set it to 0",
             )
+
+
+def _check_feeds(settings: Settings) -> None:
+    classes = {each.unit for each in settings.classes.values()}, "class"
+    stocks = {each.unit for each in settings.equities.values()}, "stock"
+    for name, feed in settings.feeds.by_name().items():
+        check_feed(feed, *(stocks if name == "equities" else classes), f"feeds.{name}")
 
 
 def _check_sessions(sessions: tuple[SessionSettings, ...]) -> None:
@@ -127,6 +137,20 @@ def _check_stock_hours(stock: EquitySettings, key: str) -> None:
         raise SettingsError(
             f"{key}.closes_at", f"{stock.closes_at} is not after opens_at; make it later"
         )
+
+
+def _check_start_prices(settings: Settings) -> None:
+    """A stock and the classes on it share one."""
+    given = [(each, f"equities.{each}", s.start_price) for each, s in settings.equities.items()]
+    for root, option_class in settings.classes.items():
+        given.append((option_class.underlying or root, f"classes.{root}", option_class.start_price))
+    first: dict[str, tuple[str, int]] = {}
+    for ticker, key, price in given:
+        if price and first.setdefault(ticker, (key, price))[1] != price:
+            raise SettingsError(
+                f"{key}.start_price",
+                f"{first[ticker][0]}.start_price gives {ticker} another price; remove one of them",
+            )
 
 
 def _check_overlays(option_class: ClassSettings, key: str) -> None:
