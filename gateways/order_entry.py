@@ -48,6 +48,7 @@ EQUITY_SLIDES: dict[str, Slide] = SLIDES | {
     "L": "slide_unless_crossing",
     "r": "cancel_back",  # and hidden
 }
+PEGGED_TYPE = "P"
 PEGS: dict[str, Peg] = {
     "R": "primary",
     "P": "market",

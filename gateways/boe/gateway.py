@@ -15,8 +15,9 @@ from exchange.model.events import (
     QuotesUpdated,
     Step,
 )
+from exchange.model.instruments import Market
 from exchange.model.times import NEVER_NS
-from gateways.boe.codec import OPTIONS
+from gateways.boe.codec import DIALECTS
 from gateways.boe.connection import Connection
 from gateways.boe.port import Port
 from gateways.boe.session import ADMINISTRATIVE
@@ -53,15 +54,16 @@ class BoeGateway:
         self._ports = {
             settings.key: Port(settings, hub, self._store, self._awake)
             for settings in hub.settings.sessions
-            if (settings.protocol, settings.market) == ("boe", "options")
+            if settings.protocol == "boe"
         }
 
-    def protocol_factory(self) -> Callable[[], asyncio.Protocol]:
+    def protocol_factory(self, market: Market) -> Callable[[], asyncio.Protocol]:
         directory: dict[str, dict[str, Port]] = {}
         for port in self._ports.values():
             settings = port.session.settings
-            directory.setdefault(settings.name, {})[settings.sub_id] = port
-        return partial(Connection, self._hub, self._lobby, OPTIONS, directory)
+            if settings.market == market:
+                directory.setdefault(settings.name, {})[settings.sub_id] = port
+        return partial(Connection, self._hub, self._lobby, DIALECTS[market], directory)
 
     def report(self, step: Step) -> None:
         if not (ports := self._ports):

@@ -8,11 +8,12 @@ import structlog
 from exchange.journal.records import Traffic
 from exchange.model.commands import Command, SessionDown, SessionUp
 from exchange.settings.sessions import SessionSettings
-from gateways.boe.codec import OPTIONS
+from gateways.boe.codec import DIALECTS
+from gateways.boe.options_requests import OptionsRequests
 from gateways.boe.outbox import Output, Replay
 from gateways.boe.reports import Reports
-from gateways.boe.requests import Requests
 from gateways.boe.session import Session
+from gateways.boe.stock_requests import StockRequests
 from gateways.commit_cycle import AwakePorts
 from gateways.hub import Hub
 from gateways.link import Link
@@ -27,14 +28,16 @@ class Port:
     ) -> None:
         listing = hub.venue.listing
         self.key = settings.key
-        self.session = Session(settings, OPTIONS, sorted(set(listing.units.values())), self)
+        is_options = settings.market == "options"
+        units = sorted(set((listing.units if is_options else listing.stock_units).values()))
+        self.session = Session(settings, DIALECTS[settings.market], units, self)
         self.reports = Reports(self.session, listing)
         self.link: Link | None = None
         self._is_awake = False
         self._submit: Callable[[Command], object] = hub.submit
         self._store = store
         self._awake = awake
-        self._requests = Requests(self.session, hub)
+        self._requests = (OptionsRequests if is_options else StockRequests)(self.session, hub)
         self._traffic: Traffic | None = None
         self._output: Output = []
 

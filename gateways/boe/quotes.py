@@ -11,8 +11,9 @@ from exchange.model.reasons import Reason
 from gateways.boe.codec import options
 from gateways.boe.codec.layout import HEADER, Layout, read_text
 from gateways.boe.codec.wire import read_body
+from gateways.boe.options_terms import CAPACITIES, CHOICES
 from gateways.boe.outbox import Outbox
-from gateways.boe.terms import CAPACITIES, echo_of, faults, printable
+from gateways.boe.terms import echo_of, faults, printable
 from gateways.order_entry import CL_ORD_ID, OPEN_CLOSE, SIDES
 
 _POSTING: dict[str, tuple[Routing, Slide | None]] = {
@@ -99,7 +100,7 @@ def _read_terms(
         refused = _refusal("P", "PostingInstruction must be P, B, N or R")
     elif given["Capacity"] not in CAPACITIES:
         refused = _refusal("c", f"Capacity must be one of {' '.join(CAPACITIES)}")
-    elif fault := next(faults(given), None):
+    elif fault := next(faults(given, CHOICES), None):
         refused = _refusal(_FIELD_CODES.get(fault[0], "a"), fault[1].text)
     else:
         routing, slide = _POSTING[given["PostingInstruction"]]

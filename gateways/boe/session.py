@@ -56,7 +56,7 @@ class Session:
         self.now_ns = 0  # of a clock that never steps
         self.last_in = 0
         self.unfinished = ""  # describes a message of which only the start has come
-        self._dialect = dialect
+        self.dialect = dialect
         self._application = application
         self._replay: Replay | None = None
         self._heard_ns = 0
@@ -198,6 +198,8 @@ class Session:
                 text = f"Unit {unit} has sent only {last} today, not {sequence}"
                 raise LoginRefusedError(logins.SEQUENCE_AHEAD, text)
         settings = self.settings
+        if settings.market == "equities":
+            return  # no order outlives the day
         # Carried orders are restated by default, which must not lock out an unprepared client.
         insists = settings.report_done_for_day or (
             settings.report_carried_orders and settings.strict_session
@@ -207,8 +209,8 @@ class Session:
             raise LoginRefusedError(logins.INVALID_BITFIELD, text)
 
     def _marks_restatements(self, bitfields: dict[int, bytes]) -> bool:
-        code = self._dialect.by_name[_ACKNOWLEDGMENT].code
-        chosen = self._dialect.returns[code].block(bitfields.get(code, b""))
+        code = self.dialect.by_name[_ACKNOWLEDGMENT].code
+        chosen = self.dialect.returns[code].block(bitfields.get(code, b""))
         return chosen.fields.keys() >= _RESTATEMENT_FIELDS
 
 

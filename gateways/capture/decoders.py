@@ -9,13 +9,13 @@ from exchange.model.ids import base36, format_order_id
 from exchange.model.instruments import Market
 from exchange.model.prices import format_price
 from gateways.boe import codec as boe
+from gateways.boe.codec.fields import FIELDS as BOE_FIELDS
 from gateways.boe.codec.layout import START as BOE_START
-from gateways.boe.codec.options_fields import FIELDS as BOE_FIELDS
 from gateways.fix.dialect import DIALECTS
 from gateways.fix.framing import MAX_BODY_BYTES, trailer
 from gateways.pitch import framing as pitch
 from gateways.pitch.layout import PitchError
-from gateways.pitch.messages import TABLES
+from gateways.pitch.messages import TABLES, FeedName
 from gateways.pitch.narrator import Narrator
 
 ProtocolName = Literal["fix", "boe", "pitch"]
@@ -26,6 +26,7 @@ FIX_START = re.compile(rb"8=FIX[.0-9T]{0,5}(\x01|\||\^A|\\x01|\\001|<SOH>|\xe2\x
 
 _FIX_START_BYTES = 20
 _BYTES_SHOWN = 64
+_PITCH_CODES = {code for table in TABLES.values() for code in table.by_code}
 
 
 class Decoder(Protocol):
@@ -64,18 +65,18 @@ def bare_pitch_messages(data: bytes) -> list[bytes]:
     """Messages with no header, as the specification prints them; none if it is anything else."""
     with suppress(PitchError):
         messages = [] if _begins_with_block(data) else pitch.split_messages(data)
-        if all(message[1] in TABLES["options"].by_code for message in messages):
+        if all(message[1] in _PITCH_CODES for message in messages):
             return messages
     return []
 
 
-def pitch_narrator(market: Market) -> Narrator:
+def pitch_narrator(market: FeedName) -> Narrator:
     """An execution that is a byte short for options is still read, as the equities form."""
     return Narrator(TABLES[market], *TABLES.values())
 
 
 class PitchDecoder:
-    def __init__(self, market: Market) -> None:
+    def __init__(self, market: FeedName) -> None:
         self._framer = pitch.Framer()
         self._narrator = pitch_narrator(market)
 
@@ -93,7 +94,8 @@ class PitchDecoder:
 
 
 class BoeDecoder:
-    def __init__(self) -> None:
+    def __init__(self, market: Market) -> None:
+        self._dialect = boe.DIALECTS[market]
         self._framer = boe.Framer()
 
     def feed(self, data: bytes) -> Iterator[Record]:
@@ -113,10 +115,10 @@ class BoeDecoder:
 
     def _record(self, raw: bytes) -> Record:
         try:
-            message = boe.decode(raw)
+            message = boe.decode(raw, self._dialect)
         except boe.CodecError as error:
             known = error.fields if isinstance(error, boe.BitfieldError) else {}
-            name = boe.OPTIONS.names.get(raw[4], "unknown")
+            name = self._dialect.names.get(raw[4], "unknown")
             return {"type": name, **_spell_boe(known), "error": str(error)}
         return {"type": message.name, **_spell_boe(message.fields)}
 
@@ -187,7 +189,8 @@ class FixDecoder:
         return field.name if field else None
 
 
-def decoder_for(protocol: ProtocolName, market: Market) -> Decoder:
-    if protocol == "fix":
-        return FixDecoder(market)
-    return BoeDecoder() if protocol == "boe" else PitchDecoder(market)
+def decoder_for(protocol: ProtocolName, market: FeedName) -> Decoder:
+    if protocol == "pitch":
+        return PitchDecoder(market)
+    dialect: Market = "options" if market == "complex" else market
+    return FixDecoder(dialect) if protocol == "fix" else BoeDecoder(dialect)

@@ -17,7 +17,8 @@ _SESSION_MESSAGES = {layout.name for layout in INBOUND}
 
 
 class BoeSession:
-    """Heartbeats go out only during `receive`, so call that at least every few seconds."""
+    """Heartbeats go out only during `receive`, so call that at least every few seconds.
+    For the equities port, pass `gateways.boe.codec.EQUITIES`."""
 
     def __init__(self, host: str, port: int, dialect: Dialect = OPTIONS) -> None:
         self.sequences: dict[int, int] = {}  # the last received from each unit

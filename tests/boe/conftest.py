@@ -2,6 +2,7 @@ import pytest
 
 pytest.register_assert_rewrite("tests.boe.wire")
 
+from gateways.boe.codec import DIALECTS  # noqa: E402
 from tests.boe.wire import Client, all_returns, session, settings, units_group  # noqa: E402
 from tests.support.server import Server  # noqa: E402
 
@@ -26,8 +27,8 @@ def exchange(tmp_path_factory):
 def connect():
     clients = []
 
-    def connect(server):
-        clients.append(Client(server.ports["options_boe"]))
+    def connect(server, market="options"):
+        clients.append(Client(server.ports[f"{market}_boe"], DIALECTS[market]))
         return clients[-1]
 
     yield connect

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from gateways.boe.codec import OPTIONS, BitfieldError, CodecError, Framer, decode, encode
+from gateways.boe.codec import EQUITIES, OPTIONS, BitfieldError, CodecError, Framer, decode, encode
 from tests.boe.test_examples import EXAMPLES, as_bytes
 from tests.boe.wire import frame, new_order
 
@@ -19,13 +19,16 @@ def test_a_stream_is_framed_however_it_arrives(size):
     assert framer.pending == b"\xba"
 
 
-def test_every_allowed_optional_field_survives_a_round_trip():
-    for layout in (each for each in OPTIONS.by_code.values() if each.bitfields):
+@pytest.mark.parametrize("dialect", [OPTIONS, EQUITIES], ids=["options", "equities"])
+def test_every_allowed_optional_field_survives_a_round_trip(dialect):
+    for layout in (each for each in dialect.by_code.values() if each.bitfields):
         fields = {
             name: chr(65 + n % 26) * field.size if field.kind == "text" else n + 1
             for n, (name, field) in enumerate(layout.bitfields.allowed.items())
         }
-        assert decode(encode(layout.name, fields)).fields.items() >= fields.items()
+        assert (
+            decode(encode(layout.name, fields, dialect), dialect).fields.items() >= fields.items()
+        )
 
 
 def test_damaged_messages_raise_only_errors_that_fit_a_text_field():
@@ -92,13 +95,13 @@ def captured(name):
 
 
 @pytest.mark.parametrize("name", CAPTURED)
-def test_real_packets_of_another_market(name):
+def test_real_packets_of_another_equities_exchange(name):
     raw = captured(name)
     try:
-        message = decode(raw)
+        message = decode(raw, EQUITIES)
         fields = message.fields
-        assert encode(message.name, fields) == raw
+        assert encode(message.name, fields, EQUITIES) == raw
     except BitfieldError as error:
-        assert "ExtExecInst" in str(error)  # an equities field
+        assert "ContraCapacity" in str(error)  # which this version does not allow
         fields = error.fields
     assert fields.items() >= CAPTURED[name].items()

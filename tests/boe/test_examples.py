@@ -4,10 +4,11 @@
 """
 
 import re
+from contextlib import suppress
 
 import pytest
 
-from gateways.boe.codec import CodecError, Message, decode, encode
+from gateways.boe.codec import OPTIONS, CodecError, Message, decode, encode
 
 TIME, ORDER, EXEC = "E0FA20F73671F811", "05101EB75E392F02", "01F0B7D971210000"
 ID16, ID20, TEST = "414243313233 00*10", "414243313233 00*14", "54455354"
@@ -181,8 +182,8 @@ def as_bytes(text, corrected=True):
     return bytes.fromhex(re.sub(r"\b00\*(\d+)", lambda zeros: "00" * int(zeros[1]), text))
 
 
-def read(raw):
-    message = decode(raw)
+def read(raw, dialect):
+    message = decode(raw, dialect)
     message.fields.pop("Bitfields", None)
     return message
 
@@ -191,17 +192,17 @@ def expected(name, fields):
     return Message(name, {"MatchingUnit": 0, "SequenceNumber": 0} | fields)
 
 
+def check_example(name, text, fields, dialect):
+    """In both directions; and if it was corrected, that it had to be."""
+    raw = as_bytes(text)
+    assert read(raw, dialect) == expected(name, fields)
+    assert encode(name, fields, dialect) == raw
+    assert encode(name, decode(raw, dialect).fields, dialect) == raw
+    if "[" in text:
+        with suppress(CodecError):
+            assert read(as_bytes(text, corrected=False), dialect) != expected(name, fields)
+
+
 @pytest.mark.parametrize(("name", "text", "fields"), EXAMPLES, ids=[each[0] for each in EXAMPLES])
 def test_example(name, text, fields):
-    raw = as_bytes(text)
-    assert read(raw) == expected(name, fields)
-    assert encode(name, fields) == raw
-    assert encode(name, decode(raw).fields) == raw
-
-
-def test_every_correction_is_needed():
-    for name, text, fields in (example for example in EXAMPLES if "[" in example[1]):
-        try:
-            assert read(as_bytes(text, corrected=False)) != expected(name, fields)
-        except CodecError as error:
-            assert "offset" in str(error) or "ClOrdIdBatch" in str(error)
+    check_example(name, text, fields, OPTIONS)

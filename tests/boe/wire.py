@@ -3,7 +3,7 @@
 import socket
 import struct
 
-from gateways.boe.codec import OPTIONS, decode
+from gateways.boe.codec import OPTIONS, decode, encode
 from tests.support.server import SETTINGS as FIX_SETTINGS
 
 TIMEOUT_S = 10
@@ -35,8 +35,8 @@ def returns_group(code, bits):
     return struct.pack("<HBBB", 5 + len(bits), 0x81, code, len(bits)) + bits
 
 
-def all_returns():
-    return [returns_group(code, b.choose(b.allowed)) for code, b in OPTIONS.returns.items()]
+def all_returns(dialect=OPTIONS):
+    return [returns_group(code, b.choose(b.allowed)) for code, b in dialect.returns.items()]
 
 
 def login(*groups, username="MM01", password="secret", sub_id="0001"):
@@ -73,13 +73,21 @@ def quote_update(update_id, *quotes, short=False, posting=b"P", capacity=b"M", f
     return frame(0x59 if short else 0x55, body)
 
 
+def any_value(chance, field):
+    if field.kind == "text":
+        return "".join(chance.choices("\0\x01\xff 123456ABCFLMNOPRSfv", k=chance.randint(0, 1)))
+    largest = 2 ** (8 * field.size - (field.kind == "price")) - 1
+    return chance.choice([0, 1, 100, largest, *([-100, -largest] * (field.kind == "price"))])
+
+
 def check(message, name, **fields):
     assert (message.name, {key: message[key] for key in fields}) == (name, fields), message
     return message
 
 
 class Client:
-    def __init__(self, port):
+    def __init__(self, port, dialect=OPTIONS):
+        self.dialect = dialect
         self.socket = socket.create_connection(("127.0.0.1", port), TIMEOUT_S)
         self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self._file = self.socket.makefile("rb")
@@ -91,6 +99,11 @@ class Client:
     def send(self, *messages):
         self.socket.sendall(b"".join(messages))
 
+    def request(self, name, **fields):
+        """Packed by our codec, which the examples check. A field that is None is left out."""
+        given = {key: value for key, value in fields.items() if value is not None}
+        self.send(encode(name, given, self.dialect))
+
     def raw(self):
         """The next message but for heartbeats, or b"" once the exchange has closed the link."""
         while head := self._file.read(4):
@@ -100,8 +113,11 @@ class Client:
             self.send(frame(0x03))
         return b""
 
+    def message(self):
+        return decode(self.raw(), self.dialect)
+
     def expect(self, name, **fields):
-        return check(decode(self.raw()), name, **fields)
+        return check(self.message(), name, **fields)
 
     def log_in(self, *groups, **names):
         """Returns the messages replayed, as bytes."""
@@ -117,7 +133,7 @@ class Client:
         """Every message up to now, found by a cancel that must fail instead of a wait."""
         self.send(cancel("no-such-order"))
         messages = []
-        while (message := decode(self.raw())).fields.get("ClOrdID") != "no-such-order":
+        while (message := self.message()).fields.get("ClOrdID") != "no-such-order":
             messages.append(message)
         return messages
 

@@ -1,7 +1,8 @@
 """The options dialect's application messages: version 2.10.11, section 4."""
 
-from gateways.boe.codec import options_fields as bits
+from gateways.boe.codec import options_bits as bits
 from gateways.boe.codec import session_messages
+from gateways.boe.codec.fields import FIELDS
 from gateways.boe.codec.layout import (
     Block,
     Dialect,
@@ -22,7 +23,7 @@ def _block(*parts: str | Field) -> Block:
     """Names stand for the fields of the dialect's table."""
     fields: list[Field] = []
     for part in parts:
-        fields += [bits.FIELDS[name] for name in part.split()] if isinstance(part, str) else [part]
+        fields += [FIELDS[name] for name in part.split()] if isinstance(part, str) else [part]
     return Block(*fields)
 
 

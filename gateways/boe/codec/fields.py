@@ -1,4 +1,5 @@
-"""The options dialect's fields, and the bits that select them: version 2.10.11, sections 5 to 7."""
+"""Every field, and the bit that selects it. Each market numbers the bits in the same way, and
+allows its own share of them."""
 
 from collections.abc import Callable
 from functools import partial
@@ -15,8 +16,9 @@ FIELDS = {
         text,
         """AttributedQuote BaseLiquidityIndicator CancelOrigOnReject CancelReason CancelRejectReason
         Capacity ComboOrder Compression ContraCapacity CrossExclusionIndicator CrossPrioritization
-        CrossType DisplayIndicator ExDestination ExecInst FloorRoutingInst MassCancel
-        MassCancelLockout ModifyRejectReason MultiClassSprd MultilegReportingType OpenClose
+        CrossType DisplayIndicator ExDestination ExecInst ExtExecInst FloorRoutingInst
+        LocateReqd MassCancel MassCancelLockout ModifyRejectReason MultiClassSprd
+        MultilegReportingType OpenClose
         OrderRejectReason OrdType ORS PostingInstruction PriceType PurgeRejectReason PutOrCall
         QuoteRejectReason QuoteResult RestatementReason RiskResetResult SenderLocationID
         SessionEligibility Side StrategyID SubLiquidityIndicator TimeInForce
@@ -32,7 +34,7 @@ FIELDS = {
         FloorDestination GiveUpFirmID RoutingFirmID RoutingInst TargetPartyID""",
     ),
     **_each(partial(text, size=6), "FrequentTraderID LegCFICode RiskRoot RoutStrategy"),
-    **_each(partial(text, size=8), "RiskReset Symbol"),
+    **_each(partial(text, size=8), "RiskReset Symbol SymbolSfx"),
     **_each(
         partial(text, size=16),
         "Account ClearingOptionalData MassCancelInst QuoteUpdateID RiskStatusID",
@@ -41,7 +43,7 @@ FIELDS = {
     **_each(partial(text, size=TEXT_SIZE), "Text"),
     **_each(partial(text, size=64), "EchoText"),
     **_each(partial(number, size=1), "MaxRemovePct"),
-    **_each(partial(number, size=2), "CustomGroupID"),
+    **_each(partial(number, size=2), "CustomGroupID DiscretionAmount"),
     **_each(
         number,
         """AllocQty CancelledOrderCount CMTANumber CorrectedSize CumQty DayCumQty DayOrderQty
@@ -50,7 +52,7 @@ FIELDS = {
     **_each(
         price,
         """AvgPx CorrectedPrice DayAvgPx DisplayPrice DrillThruProtection LastPx LegStrikePrice
-        Price StopPx StrikePrice WorkingPrice""",
+        PegDifference Price StopPx StrikePrice WorkingPrice""",
     ),
     **_each(partial(number, kind="date"), "LegMaturityDate MaturityDate"),
     **_each(partial(number, size=8, kind="time"), "ExpireTime OrigTime SendTime TransactionTime"),
@@ -61,13 +63,7 @@ FIELDS = {
 }
 
 
-def _inputs(*rows: str, forbidden: str = "") -> Bitfields:
-    """The rows also name other markets' fields, which are not in FIELDS, so as to refuse them."""
-    names = [name for row in rows for name in row.split() if name not in forbidden.split()]
-    return Bitfields(rows, [FIELDS[name] for name in names if name in FIELDS])
-
-
-NEW_ORDER_BITS = _inputs(
+NEW_ORDER_ROWS = (
     "ClearingFirm ClearingAccount Price ExecInst OrdType TimeInForce MinQty MaxFloor",
     "Symbol SymbolSfx Currency IdSource SecurityId SecurityExchange Capacity RoutingInst",
     "Account DisplayIndicator MaxRemovePct DiscretionAmount PegDifference PreventMatch LocateReqd "
@@ -83,23 +79,20 @@ NEW_ORDER_BITS = _inputs(
     "FloorRoutingInst",
     "OrderOrigin ORS PriceType",
 )
-CANCEL_ORDER_BITS = _inputs(
+CANCEL_ORDER_ROWS = (
     "ClearingFirm MassCancelLockout MassCancel RiskRoot MassCancelID RoutingFirmID "
     "ManualOrderIndicator OperatorId",
-    "MassCancelInst",
+    "MassCancelInst Symbol SymbolSfx",
 )
-MODIFY_ORDER_BITS = _inputs(
+MODIFY_ORDER_ROWS = (
     "ClearingFirm - OrderQty Price OrdType CancelOrigOnReject ExecInst Side",
     "MaxFloor StopPx RoutingFirmID ManualOrderIndicator OperatorId FrequentTraderID",
-    forbidden="Side",
 )
-PURGE_ORDERS_BITS = _inputs(
+PURGE_ORDERS_ROWS = (
     "ClearingFirm MassCancelLockout MassCancelInst RiskRoot MassCancelID RoutingFirmID "
     "ManualOrderIndicator OperatorId",
     "Symbol SymbolSfx",
-    forbidden="Symbol",
 )
-
 # Every message to a member numbers its bits in the same way.
 _RETURN_ROWS = (
     "Side PegDifference Price ExecInst OrdType TimeInForce MinQty MaxRemovePct",
@@ -133,55 +126,15 @@ _RETURN_ROWS = (
 )
 
 
-def _returns(*lists: str) -> Bitfields:
-    return Bitfields(_RETURN_ROWS, [FIELDS[name] for name in " ".join(lists).split()])
+def only(rows: tuple[str, ...], *lists: str) -> Bitfields:
+    return Bitfields(rows, [FIELDS[name] for name in " ".join(lists).split()])
 
 
-_TERMS = "Side Price ExecInst OrdType TimeInForce MinQty MaxRemovePct Symbol EchoText StopPx"
-_SERIES = "MaturityDate StrikePrice PutOrCall"
-_POSITION = f"{_SERIES} Capacity OpenClose CorrectedSize"
-_PARTIES = "MarketingFeeCode TargetPartyID AuctionID CMTANumber"
-_CROSS = "CrossID GiveUpFirmID RoutingFirmID CrossExclusionIndicator"
-_FLOOR = """FrequentTraderID ComboOrder Compression FloorDestination FloorRoutingInst MultiClassSprd
-    OrderOrigin PriceType StrategyID"""
-_ORDER = f"""{_TERMS} {_PARTIES} {_CROSS} {_FLOOR} AllocQty Account ClearingFirm ClearingAccount
-    DisplayIndicator MaxFloor OrderQty PreventMatch ContraCapacity AttributedQuote RoutingInst
-    RoutStrategy RouteDeliveryMethod ExDestination"""
-_STATE = """OrigClOrdID LeavesQty LastShares LastPx DisplayPrice WorkingPrice BaseLiquidityIndicator
-    ExpireTime SecondaryOrderID"""
-_CROSS_TERMS = f"""{_SERIES} Price ExecInst Symbol OrderQty PreventMatch AttributedQuote
-    TargetPartyID CrossType CrossPrioritization CrossID RoutingFirmID EquityPartyID FrequentTraderID
-    Compression"""
-_CROSS_PARTY = "Side Capacity Account OpenClose AuctionID CMTANumber AllocQty GiveUpFirmID"
+def all_but(rows: tuple[str, ...], forbidden: str = "") -> Bitfields:
+    """The rows also name other exchanges' fields, which are not in FIELDS, so as to refuse them."""
+    names = [name for row in rows for name in row.split() if name not in forbidden.split()]
+    return Bitfields(rows, [FIELDS[name] for name in names if name in FIELDS])
 
-ACKNOWLEDGMENT_BITS = _returns(
-    _ORDER,
-    _POSITION,
-    _STATE,
-    "SubLiquidityIndicator ClearingOptionalData DrillThruProtection EquityPartyID ClientIDAttr",
-    "SessionEligibility",
-)
-REJECTED_BITS = _returns(
-    _ORDER, _POSITION, "SecondaryOrderID EquityPartyID ClientIDAttr SessionEligibility"
-)
-MODIFIED_BITS = _returns(_ORDER, _STATE)
-RESTATED_BITS = _returns(_ORDER, _POSITION, _STATE, "ClientIDAttr")
-MODIFY_REJECTED_BITS = _returns(_CROSS, "AllocQty")
-CANCELLED_BITS = _returns(_ORDER, _POSITION, _STATE, "EquityPartyID")
-CANCEL_REJECTED_BITS = _returns(_TERMS, _POSITION, _PARTIES, _CROSS, "AllocQty MassCancelID")
-EXECUTION_BITS = _returns(
-    _ORDER,
-    _POSITION,
-    "ContraTrader FeeCode CrossType CrossPrioritization ClearingOptionalData CumQty DayOrderQty",
-    "DayCumQty AvgPx DayAvgPx DrillThruProtection MultilegReportingType SecondaryExecID",
-    "EquityPartyID ClientIDAttr TradeThroughAlertType SenderLocationID FloorTraderAcronym",
-)
-TRADE_CANCEL_BITS = _returns(_POSITION, _PARTIES, _CROSS, "Symbol SubLiquidityIndicator")
-PURGE_REJECTED_BITS = _returns("MassCancelID")
-CROSS_ACKNOWLEDGMENT_BITS = _returns(
-    _CROSS_TERMS, _CROSS_PARTY, "ClearingAccount ClearingOptionalData ClientIDAttr"
-)
-CROSS_REJECTED_BITS = _returns(_CROSS_TERMS)
-CROSS_CANCELLED_BITS = _returns(_CROSS_TERMS, _CROSS_PARTY, "ClearingFirm")
-INSTRUMENT_ACCEPTED_BITS = _returns("LegCFICode LegMaturityDate LegStrikePrice")
-INSTRUMENT_REJECTED_BITS = _returns()
+
+def returns(*lists: str) -> Bitfields:
+    return only(_RETURN_ROWS, *lists)
