@@ -1,22 +1,28 @@
-"""Options orders and their reports, in Cboe's FIX dialect."""
+"""Orders and their reports, in Cboe's FIX dialects."""
 
+import re
 from typing import Literal
 
 from msgspec import Struct
 
 from exchange.model.instruments import split_osi
-from exchange.model.orders import Capacity, OpenClose, Routing, Side
+from exchange.model.orders import Capacity, OpenClose, Peg, Routing, Short, Side
 from exchange.model.prices import format_price
 from gateways.client.fix_session import Fields, Message, utc_timestamp
+from gateways.order_entry import (
+    OPEN_CLOSE_CODES,
+    PEG_CODES,
+    SHORT_SALE_CODES,
+    SIDE_CODES,
+    TIF_CODES,
+)
 
 NEW_ORDER = "D"
 
-Duration = Literal["day", "ioc", "fok"]
+Duration = Literal["day", "ioc", "fok", "gtx", "pre", "ptx", "rho"]
 
-_SIDES = {"buy": "1", "sell": "2"}
-_DURATIONS = {"day": "0", "ioc": "3", "fok": "4"}
-_POSITIONS = {"open": "O", "close": "C", "none": "N"}
-_ROUTINGS = {"route": None, "book_only": "B", "post_only": "P"}
+_TICKER = re.compile(r"[A-Za-z][A-Za-z0-9.]{0,7}")
+_ROUTINGS = {"route": None, "book_only": "B", "post_only": "P", "complex_only": "D"}
 _EXEC_TYPES = {
     "0": "acknowledged",
     "1": "partly filled",
@@ -30,13 +36,18 @@ _EXEC_TYPES = {
 _REJECTS = ("3", "9", "j")
 
 
+def is_ticker(symbol: str) -> bool:
+    """An OSI symbol is longer than any ticker, and a Cboe symbol begins with a digit."""
+    return _TICKER.fullmatch(symbol) is not None
+
+
 class Ticket(Struct, kw_only=True):
     cl_ord_id: str
-    symbol: str  # OSI without spaces, or Cboe symbol
+    symbol: str  # OSI without spaces, Cboe symbol or ticker
     side: Side
     qty: int
     price: int | None = None
-    capacity: Capacity = "C"
+    capacity: Capacity | None = None  # None: a Customer, or for a stock an agent
     tif: Duration = "day"
     open_close: OpenClose = "open"
     routing: Routing = "route"
@@ -44,25 +55,40 @@ class Ticket(Struct, kw_only=True):
     min_qty: int | None = None
     max_floor: int | None = None
     preferred: str | None = None
+    short: Short | None = None
+    hidden: bool | None = None  # None: only a peg is
+    peg: Peg | None = None
+    peg_offset: int | None = None
 
     def fields(self) -> Fields:
+        is_stock = is_ticker(self.symbol)
         return [
             (115, self.firm),  # a header tag, so it comes first
             (11, self.cl_ord_id),
             (60, utc_timestamp()),
-            (167, "OPT"),
-            *_series_fields(self.symbol),
-            (54, _SIDES[self.side]),
+            *(self._stock_fields() if is_stock else self._option_fields()),
+            (54, SHORT_SALE_CODES[self.short] if self.short else SIDE_CODES[self.side]),
             (38, self.qty),
-            (40, "1" if self.price is None else "2"),
+            (40, "P" if self.peg else "1" if self.price is None else "2"),
             (44, None if self.price is None else format_price(self.price)),
-            (47, self.capacity),
-            (77, _POSITIONS[self.open_close]),
-            (59, _DURATIONS[self.tif]),
+            (47, self.capacity or ("A" if is_stock else "C")),
+            (59, TIF_CODES[self.tif]),
             (9303, _ROUTINGS[self.routing]),
             (110, self.min_qty),
             (111, self.max_floor),
-            (1462, self.preferred),
+        ]
+
+    def _option_fields(self) -> Fields:
+        position = OPEN_CLOSE_CODES[self.open_close]
+        return [(167, "OPT"), *_series_fields(self.symbol), (77, position), (1462, self.preferred)]
+
+    def _stock_fields(self) -> Fields:
+        is_displayed_peg = self.peg is not None and self.hidden is False
+        return [
+            (55, self.symbol.upper()),
+            (18, self.peg and PEG_CODES[self.peg]),
+            (211, None if self.peg_offset is None else format_price(self.peg_offset)),
+            (9479, "I" if self.hidden else "v" if is_displayed_peg else None),
         ]
 
 

@@ -4,7 +4,9 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from exchange.model.instruments import Market
-from gateways.fix.fields import OPTIONS_FIELDS, SESSION_FIELDS, Field
+from gateways.fix.equities.fields import EQUITIES_FIELDS
+from gateways.fix.fields import Field
+from gateways.fix.options.fields import OPTIONS_FIELDS
 
 BEGIN_STRING = "FIX.4.2"
 EXCHANGE_ID = "EDGX"
@@ -71,8 +73,12 @@ SERIES_TAGS = (200, 205, 201, 202)
 _ECHOED_TAGS = (1, 18, 47, 59, 77, 99, 111, 126, 439, 440, 1462, 7933, 8020, 9324, 22017)
 _UNECHOED_TAGS = (100, 109, 110, 7692, 7699, 7928, 9303, 9350, 9370, 9400, 9479, 9732)
 _FILL_TAGS = (442, Group(382, (375, 337)), 7694, 75)
-_MASS_CANCEL_TAGS = (7700, 7695, Group(7698, (7699,)), 7933, 25017)
-_DROP_COPY_TAGS = (9688, 9689, 9617, 25019)
+_MASS_CANCEL_TAGS = (7700, 7695, Group(7698, (7699,)), 25017)
+_DROP_COPY_TAGS = (9688, 9689, 9617)
+_ORDER_STATE_TAGS = (17, 39, 11, 37, 55, 54, 38, 32, 31, 14, 151, 6, 41, 44)
+_OUTCOME_TAGS = (9730, 9690, 9691, 378, 198, 103, 58, 7695, 7696, 7697, 25017)
+_REPORT_TAGS = (20, 150, 60)  # a mass cancel's summary and a purge notice are about no one order
+_CANCEL_REJECT = Layout("OrderCancelReject", "report", (11, 41, 37, 39, 434), (1, 102, 58, 7695))
 
 OPTIONS = Dialect(
     OPTIONS_FIELDS,
@@ -88,7 +94,7 @@ OPTIONS = Dialect(
             "OrderCancelRequest",
             "request",
             (60,),  # 11 too, except in a purge
-            (11, 41, 37, 38, 54, 55, *SERIES_TAGS, 77, *_MASS_CANCEL_TAGS),
+            (11, 41, 37, 38, 54, 55, *SERIES_TAGS, 77, *_MASS_CANCEL_TAGS, 7933),
         ),
         REPLACE: Layout(
             "OrderCancelReplaceRequest",
@@ -99,22 +105,18 @@ OPTIONS = Dialect(
         EXECUTION_REPORT: Layout(
             "ExecutionReport",
             "report",
-            (20, 150, 60),  # a mass cancel's summary and a purge notice are about no one order
+            _REPORT_TAGS,
             (
-                *(17, 39, 11, 37, 167, 55, 54, 38, 32, 31, 14, 151, 6),
-                *(41, *SERIES_TAGS, 44, *_ECHOED_TAGS, *_FILL_TAGS),
-                *(9730, 9690, 9691, 378, 198, 424, 425, 426, 103, 58, 22058),
-                *(7695, 7696, 7697, 25017, *_DROP_COPY_TAGS),
+                *(*_ORDER_STATE_TAGS, 167, *SERIES_TAGS, *_ECHOED_TAGS, *_FILL_TAGS),
+                *(*_OUTCOME_TAGS, 424, 425, 426, 22058, *_DROP_COPY_TAGS, 25019),
             ),
         ),
-        CANCEL_REJECT: Layout(
-            "OrderCancelReject", "report", (11, 41, 37, 39, 434), (1, 102, 58, 7695)
-        ),
+        CANCEL_REJECT: _CANCEL_REJECT,
         TRADE_CORRECTION: Layout(
             "TradeCancelCorrect",
             "report",
             (20, 17, 19, 37, 11, 167, 55, 54, 32, 31, 9730, 42, 60),
-            (*SERIES_TAGS, 77, 439, 440, 9324, 9620, 6655, *_DROP_COPY_TAGS),
+            (*SERIES_TAGS, 77, 439, 440, 9324, 9620, 6655, *_DROP_COPY_TAGS, 25019),
         ),
     },
     {
@@ -125,14 +127,51 @@ OPTIONS = Dialect(
     },
 )
 
+_STOCK_ECHOED_TAGS = (65, 1, 18, 59, 99, 111, 126, 439, 440, 8020, 9416, 9622)
+
 EQUITIES = Dialect(
-    SESSION_FIELDS,
-    _SESSION_MESSAGES,
-    {
-        NEW_ORDER: "an equities NewOrderSingle",
-        CANCEL: "an equities OrderCancelRequest",
-        REPLACE: "an equities OrderCancelReplaceRequest",
+    EQUITIES_FIELDS,
+    _SESSION_MESSAGES
+    | {
+        NEW_ORDER: Layout(
+            "NewOrderSingle",
+            "request",
+            (11, 55, 54, 38, 40, 47, 60),
+            (
+                *(44, *_STOCK_ECHOED_TAGS, 58, 100, 110, 114, 211, 5700),
+                *(7692, 7699, 7928, 9303, 9350, 9400, 9479, 9732, 25020),
+            ),
+        ),
+        CANCEL: Layout(
+            "OrderCancelRequest",
+            "request",
+            (),  # 11, or in a purge 60
+            (11, 60, 41, 37, 38, 54, 55, 65, *_MASS_CANCEL_TAGS),
+        ),
+        REPLACE: Layout(
+            "OrderCancelReplaceRequest",
+            "request",
+            (11, 41, 60),
+            (37, 38, 40, 44, 54, 99, 111, 5700, 9619, 1, 18, 55, 65),
+        ),
+        EXECUTION_REPORT: Layout(
+            "ExecutionReport",
+            "report",
+            _REPORT_TAGS,
+            (
+                *(*_ORDER_STATE_TAGS, *_STOCK_ECHOED_TAGS, 47, Group(382, (375,))),
+                *(*_OUTCOME_TAGS, *_DROP_COPY_TAGS),
+            ),
+        ),
+        CANCEL_REJECT: _CANCEL_REJECT,
+        TRADE_CORRECTION: Layout(
+            "TradeCancelCorrect",
+            "report",
+            (20, 17, 19, 37, 11, 55, 54, 32, 31, 42, 60),
+            (65, 439, 440, 9620, 6655, *_DROP_COPY_TAGS),
+        ),
     },
+    {},
 )
 
 DIALECTS: dict[Market, Dialect] = {"options": OPTIONS, "equities": EQUITIES}

@@ -1,4 +1,4 @@
-"""Drop copy: a member's options reports, whatever session or protocol its orders came by.
+"""Drop copy: a member's reports in one market, whatever session or protocol its orders came by.
 
 A copy is made from the event, as the drop session's own `report_*` settings say, and is numbered
 and kept like any other message of that session.
@@ -9,10 +9,11 @@ from msgspec import structs
 from exchange.journal.records import Batch
 from exchange.model.events import FillAdjusted, Filled, OrderEvent, Rejected, Replaced, Step
 from exchange.model.ids import base36
+from exchange.model.instruments import Market
 from exchange.model.orders import STAGED, Order
+from gateways.fix.markets import REPORTS
 from gateways.fix.port import Port
 from gateways.fix.report_fields import join_fields
-from gateways.fix.reports import Reports
 from gateways.fix.values import as_text, format_timestamp
 from gateways.hub import Hub
 from gateways.order_entry import contra_broker
@@ -24,7 +25,9 @@ class _Drop:
     def __init__(self, hub: Hub, port: Port) -> None:
         self.settings = port.session.settings
         self._port = port
-        self._reports = Reports(self.settings, self._send, lambda: hub.venue.trading_date)
+        self._reports = REPORTS[self.settings.market](
+            self.settings, self._send, lambda: hub.venue.trading_date
+        )
         self._firm = self._origin = ""
 
     def copy(
@@ -42,17 +45,16 @@ class _Drop:
 class DropCopies:
     def __init__(self, hub: Hub, ports: list[Port]) -> None:
         self._stocks = hub.settings.equities
-        self._by_member: dict[str, list[_Drop]] = {}
-        for drop in (
-            _Drop(hub, port) for port in ports if port.session.settings.market == "options"
-        ):
-            self._by_member.setdefault(drop.settings.member_firm, []).append(drop)
+        self._by_member: dict[tuple[Market, str], list[_Drop]] = {}
+        for drop in (_Drop(hub, port) for port in ports):
+            member = drop.settings.market, drop.settings.member_firm
+            self._by_member.setdefault(member, []).append(drop)
         # By order session: who copies it, and the fields that name it.
         self._by_session = {
             each.key: (drops, join_fields({9688: each.name, 9689: each.sub_id}))
             for each in hub.settings.sessions
-            if (each.market, each.role) == ("options", "orders")
-            and (drops := self._by_member.get(each.member_firm))
+            if each.role == "orders"
+            and (drops := self._by_member.get((each.market, each.member_firm)))
         }
         self._replaces: dict[int, int] = {}  # by order ID, of live orders that have had any
 
@@ -74,7 +76,8 @@ class DropCopies:
         if not drops or (order.session == STAGED and isinstance(event, Rejected)):
             return
         firm = order.how.firm
-        origin += join_fields({25019: contra_broker(firm, "added")})
+        if drops[0].settings.market == "options":
+            origin += join_fields({25019: contra_broker(firm, "added")})
         if isinstance(event, OrderEvent):
             origin += f"9617={base36(self._count_replaces(event), 4)}\x01"
             # Another protocol may have rejected the order for an ID that no FIX field can hold.
@@ -86,8 +89,9 @@ class DropCopies:
                 drop.copy(event, number, format_timestamp(time_ns), firm, origin)
 
     def _audience(self, order: Order) -> tuple[list[_Drop], str]:
-        if order.session == STAGED and order.symbol not in self._stocks:  # its firm is its member
-            return self._by_member.get(order.how.firm, []), ""
+        if order.session == STAGED:  # its firm is its member
+            market: Market = "equities" if order.symbol in self._stocks else "options"
+            return self._by_member.get((market, order.how.firm), []), ""
         return self._by_session.get(order.session, ([], ""))
 
     def _count_replaces(self, event: OrderEvent) -> int:

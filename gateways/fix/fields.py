@@ -1,4 +1,4 @@
-"""The fields of the dialects: their names, QuickFIX types and allowed values."""
+"""The fields that the dialects share: their names, QuickFIX types and allowed values."""
 
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ class Field(NamedTuple):
         return f"{self.name} ({self.tag})"
 
 
-def _table(*rows: tuple[int, str, str] | tuple[int, str, str, str]) -> dict[int, Field]:
+def table(*rows: tuple[int, str, str] | tuple[int, str, str, str]) -> dict[int, Field]:
     """Allowed values are written `value=NAME`, with spaces between."""
     return {
         tag: Field(tag, name, kind, dict(pair.split("=") for pair in "".join(values).split()))
@@ -27,7 +27,7 @@ DATA_AFTER = {"90": "91", "93": "89", "95": "96", "212": "213", "445": "446"} | 
     str(tag): str(tag + 1) for tag in range(348, 365, 2)
 }
 
-SESSION_FIELDS = _table(
+SESSION_FIELDS = table(
     (7, "BeginSeqNo", "INT"),
     (8, "BeginString", "STRING"),
     (9, "BodyLength", "INT"),
@@ -64,13 +64,13 @@ SESSION_FIELDS = _table(
     (380, "BusinessRejectReason", "INT", "3=UNSUPPORTED_MESSAGE_TYPE"),
 )
 
-OPTIONS_FIELDS = SESSION_FIELDS | _table(
+# The same in both markets.
+ORDER_FIELDS = SESSION_FIELDS | table(
     (1, "Account", "STRING"),
     (6, "AvgPx", "PRICE"),
     (11, "ClOrdID", "STRING"),
     (14, "CumQty", "QTY"),
     (17, "ExecID", "STRING"),
-    (18, "ExecInst", "CHAR", "f=INTERMARKET_SWEEP G=ALL_OR_NONE"),
     (19, "ExecRefID", "STRING"),
     (20, "ExecTransType", "CHAR", "0=NEW 1=CANCEL 2=CORRECT 3=STATUS"),
     (31, "LastPx", "PRICE"),
@@ -83,23 +83,11 @@ OPTIONS_FIELDS = SESSION_FIELDS | _table(
         "CHAR",
         "0=NEW 1=PARTIALLY_FILLED 2=FILLED 3=DONE_FOR_DAY 4=CANCELED 5=REPLACED 8=REJECTED",
     ),
-    (40, "OrdType", "CHAR", "1=MARKET 2=LIMIT 3=STOP 4=STOP_LIMIT"),
     (41, "OrigClOrdID", "STRING"),
     (42, "OrigTime", "UTCTIMESTAMP"),
     (44, "Price", "PRICE"),
-    (
-        47,
-        "OrderCapacity",
-        "CHAR",
-        "C=CUSTOMER U=PROFESSIONAL_CUSTOMER F=FIRM B=BROKER_DEALER J=JOINT_BACK_OFFICE "
-        "M=MARKET_MAKER N=AWAY_MARKET_MAKER",
-    ),
-    (54, "Side", "CHAR", "1=BUY 2=SELL"),
     (55, "Symbol", "STRING"),
-    (59, "TimeInForce", "CHAR", "0=DAY 1=GTC 2=AT_THE_OPEN 3=IOC 4=FOK 6=GTD 7=AT_THE_CLOSE"),
     (60, "TransactTime", "UTCTIMESTAMP"),
-    (75, "TradeDate", "LOCALMKTDATE"),
-    (77, "OpenClose", "CHAR", "O=OPEN C=CLOSE N=NONE"),
     (99, "StopPx", "PRICE"),
     (100, "ExDestination", "STRING"),
     (102, "CxlRejReason", "INT", "0=TOO_LATE 1=UNKNOWN_ORDER 2=EXCHANGE_OPTION"),
@@ -110,7 +98,6 @@ OPTIONS_FIELDS = SESSION_FIELDS | _table(
         "0=EXCHANGE_OPTION 1=UNKNOWN_SYMBOL 2=EXCHANGE_CLOSED 3=EXCEEDS_LIMIT 5=UNKNOWN_ORDER "
         "6=DUPLICATE_ORDER 8=STALE_ORDER",
     ),
-    (109, "ClientID", "STRING"),
     (110, "MinQty", "QTY"),
     (111, "MaxFloor", "QTY"),
     (126, "ExpireTime", "UTCTIMESTAMP"),
@@ -122,27 +109,14 @@ OPTIONS_FIELDS = SESSION_FIELDS | _table(
         "M=MASS_CANCEL_COMPLETE P=PURGE_NOTICE",
     ),
     (151, "LeavesQty", "QTY"),
-    (167, "SecurityType", "STRING", "OPT=OPTION"),
     (198, "SecondaryOrderID", "STRING"),
-    (200, "MaturityMonthYear", "MONTHYEAR"),
-    (201, "PutOrCall", "INT", "0=PUT 1=CALL"),
-    (202, "StrikePrice", "PRICE"),
-    (205, "MaturityDay", "DAYOFMONTH"),
-    (337, "ContraTrader", "STRING"),
     (375, "ContraBroker", "STRING"),
-    (378, "ExecRestatementReason", "INT", "1=CARRIED 5=REDUCED 6=REPRICED_OR_REFILLED"),
     (382, "NoContraBrokers", "INT"),
-    (424, "DayOrderQty", "QTY"),
-    (425, "DayCumQty", "QTY"),
-    (426, "DayAvgPx", "PRICE"),
     (434, "CxlRejResponseTo", "CHAR", "1=CANCEL 2=REPLACE"),
     (439, "ClearingFirm", "STRING"),
     (440, "ClearingAccount", "STRING"),
-    (442, "MultiLegReportingType", "CHAR", "1=SINGLE_SECURITY"),
-    (1462, "TargetPartyID", "STRING"),
     (6655, "CorrectedSize", "QTY"),
     (7692, "RiskReset", "STRING"),
-    (7694, "ContraCapacity", "CHAR"),
     (7695, "MassCancelID", "STRING"),
     (7696, "CancelledOrderCount", "INT"),
     (7697, "MassCancelLockOut", "BOOLEAN", "Y=YES N=NO"),
@@ -150,32 +124,8 @@ OPTIONS_FIELDS = SESSION_FIELDS | _table(
     (7699, "CustomGroupID", "INT"),
     (7700, "MassCancelInst", "STRING"),
     (7928, "PreventMatch", "STRING"),
-    (7933, "RoutingFirmID", "STRING"),
     (8020, "DisplayRange", "QTY"),
-    (
-        9303,
-        "RoutingInst",
-        "STRING",
-        " ".join(
-            f"{first}{second}={routing}{step_up}"
-            for first, routing in zip(
-                "BPRSX",
-                ("BOOK_ONLY", "POST_ONLY", "ROUTABLE", "SUPER_AGGRESSIVE", "AGGRESSIVE"),
-                strict=True,
-            )
-            for second, step_up in (("", ""), ("L", "_NO_STEP_UP"), ("S", "_STEP_UP"))
-        ),
-    ),
-    (9324, "ClearingOptionalData", "STRING"),
     (9350, "RoutDeliveryMethod", "STRING", "RTI=PRICE_FIRST RTF=SPEED_FIRST"),
-    (9370, "AuctionID", "STRING"),
-    (9400, "RoutStrategy", "STRING", "SWPA=SWEEP ROUT=BOOK_THEN_STREET DIRC=DIRECTED"),
-    (
-        9479,
-        "DisplayIndicator",
-        "CHAR",
-        "V=DEFAULT P=PRICE_ADJUST m=MULTIPLE_PRICE_ADJUST R=CANCEL_BACK",
-    ),
     (9617, "ModifySequence", "STRING"),
     (9619, "CancelOrigOnReject", "BOOLEAN", "Y=YES N=NO"),
     (9620, "CorrectedPrice", "PRICE"),
@@ -184,9 +134,5 @@ OPTIONS_FIELDS = SESSION_FIELDS | _table(
     (9690, "WorkingPrice", "PRICE"),
     (9691, "InitialDisplayPrice", "PRICE"),
     (9730, "TradeLiquidityIndicator", "STRING"),
-    (9732, "AttributedQuote", "CHAR", "N=NONE Y=EFID C=CLIENT_ID Z=BOTH"),
-    (22017, "SessionEligibility", "CHAR", "R=REGULAR A=ALL B=REGULAR_AND_CURB"),
-    (22058, "SubreasonText", "STRING"),
     (25017, "MatchingUnit", "INT"),
-    (25019, "OCCClearingNumber", "STRING"),
 )

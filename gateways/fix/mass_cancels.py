@@ -2,39 +2,31 @@
 
 import re
 from collections.abc import Iterator
-from typing import Literal
+
+from msgspec import structs
 
 from exchange.model import reasons
 from exchange.model.commands import MassCancel
 from exchange.model.events import Cancelled, Event, MassCancelled
+from exchange.model.instruments import Market
 from exchange.model.reasons import Reason
 from exchange.settings.sessions import SessionSettings
 from gateways.fix.dialect import CANCEL_REJECT, EXECUTION_REPORT
+from gateways.fix.equities.terms import read_ticker
+from gateways.fix.faults import Fault, MalformedError
 from gateways.fix.message import Message
 from gateways.fix.report_fields import join_fields
-from gateways.fix.terms import MAX_GROUP_ID, refusal
+from gateways.fix.terms import FIELDS, MAX_GROUP_ID, refusal
+from gateways.mass_cancel_inst import INSTRUCTIONS, instructed
 from gateways.order_entry import SPELLINGS, RepeatLimit
 
-IDENTICAL_PER_SECOND = 10
+IDENTICAL_PER_SECOND = {"options": 10, "equities": 20}
 
 # For whom, its MsgType, and its fields.
 Addressed = tuple[str, str, str]
 
-_INSTRUCTION = re.compile(r"[AF]([MSB]([NL]([BSC][CP]?)?)?)?")
-_DEFAULTS = "AMNBC"
-_ANSWERS: dict[str, Literal["each", "summary", "both"]] = {"M": "each", "S": "summary", "B": "both"}
-_KINDS: dict[str, Literal["both", "simple", "complex"]] = {
-    "B": "both",
-    "S": "simple",
-    "C": "complex",
-}
 _MASS_CANCEL_ID = re.compile(r"([ -~]{0,19}[!-~])?")
 _MATCHING_UNIT = 1  # one engine matches every class
-
-_BAD_INSTRUCTION = refusal(7700, "is A or F, then in order any of M/S/B, N/L, B/S/C and C/P")
-_REPEATED = refusal(
-    7700, f"repeats a request over {IDENTICAL_PER_SECOND} times in a second", reasons.RATE_LIMIT
-)
 
 
 class MassCancels:
@@ -42,36 +34,40 @@ class MassCancels:
 
     def __init__(self, settings: SessionSettings) -> None:
         self._settings = settings
-        self._repeats = RepeatLimit(IDENTICAL_PER_SECOND if settings.rate_limit else 0)
+        most = IDENTICAL_PER_SECOND[settings.market]
+        self._repeats = RepeatLimit(most if settings.rate_limit else 0)
+        text = f"repeats a request over {most} times in a second"
+        self._repeated = refusal(7700, text, reasons.RATE_LIMIT)
 
     def read(self, message: Message, now_ns: int) -> MassCancel:
-        settings, given = self._settings, message.get(7700)
+        settings = self._settings
+        if not message.get(60):
+            raise MalformedError(Fault.MISSING, FIELDS[60])
+        symbol, bad_symbol = read_ticker((message.get(55), message.get(65)))
         command = MassCancel(
             settings.key,
             message.get(11),
             message.get(7695),
-            underlying=message.get(55),
+            underlying=symbol,
             group_ids=tuple(map(int, message.get_group(7698, 7699))),
             is_purge=settings.role == "purge",
         )
-        command.refusal = next(_faults(message, command), None)
+        command.refusal = next(_faults(message, command, settings.market), bad_symbol)
         if command.refusal is not None:
             return command
-        instruction = tuple(given + _DEFAULTS[len(given) :])
-        firms, wanted, lockout, kinds, overnight = instruction
-        if firms == "F":
-            command.firm = message.get(115) or settings.default_firm
-        command.answer, command.kinds = _ANSWERS[wanted], _KINDS[kinds]
-        command.lockout, command.keep_overnight = lockout == "L", overnight == "P"
-        request = instruction, command.firm, command.underlying, command.group_ids
+        command = instructed(command, message.get(7700), message.get(115) or settings.default_firm)
+        request = structs.astuple(structs.replace(command, cl_ord_id="", mass_cancel_id=""))
         if not self._repeats.allows(request, now_ns):
-            command.refusal = _REPEATED
+            command.refusal = self._repeated
         return command
 
 
-def _faults(message: Message, command: MassCancel) -> Iterator[Reason]:
-    if not _INSTRUCTION.fullmatch(message.get(7700)):
-        yield _BAD_INSTRUCTION
+def _faults(message: Message, command: MassCancel, market: Market) -> Iterator[Reason]:
+    if market == "equities" and not command.is_purge:
+        yield refusal(7700, 'needs a session with role = "purge" in the equities market')
+    pattern, in_words = INSTRUCTIONS[market]
+    if not pattern.fullmatch(message.get(7700)):
+        yield refusal(7700, f"is {in_words}, in that order")
     if not _MASS_CANCEL_ID.fullmatch(command.mass_cancel_id):
         yield refusal(7695, "must be 1 to 20 ASCII characters, and not end in a space")
     firm_pattern, expected = SPELLINGS["ClearingFirm"]

@@ -8,10 +8,9 @@ from exchange.journal.records import Traffic
 from exchange.model.commands import Command, SessionDown, SessionUp
 from exchange.settings.sessions import SessionSettings
 from gateways.commit_cycle import AwakePorts
+from gateways.fix.markets import REPORTS, REQUESTS
 from gateways.fix.message import Message
 from gateways.fix.outbox import Output, Resend
-from gateways.fix.reports import Reports
-from gateways.fix.requests import Requests
 from gateways.fix.resend import replay
 from gateways.fix.session import Session
 from gateways.hub import Hub
@@ -27,13 +26,15 @@ class Port:
     ) -> None:
         self.key = settings.key
         self.session = Session(settings, self)
-        self.reports = Reports(settings, self.session.outbox.send, lambda: hub.venue.trading_date)
+        self.reports = REPORTS[settings.market](
+            settings, self.session.outbox.send, lambda: hub.venue.trading_date
+        )
         self.link: Link | None = None
         self.is_awake = False
         self._hub = hub
         self._store = store
         self._awake = awake
-        self._requests = Requests(self.session, hub.venue.has_live_order)
+        self._requests = REQUESTS[settings.market](self.session, hub.venue)
         self._is_up = False
         self._is_dismissed = False
         self._traffic: Traffic | None = None

@@ -1,5 +1,9 @@
-"""Turns events into one session's Execution Reports, Cancel Rejects and trade corrections."""
+"""Turns events into one session's Execution Reports, Cancel Rejects and trade corrections.
 
+Each market adds the fields that are its own.
+"""
+
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from datetime import date
 from typing import Any
@@ -19,26 +23,26 @@ from exchange.model.events import (
     Restated,
 )
 from exchange.model.ids import base36, format_exec_id, format_order_id
+from exchange.model.orders import Instructions, Side, TradeSide
 from exchange.model.prices import average_price, format_price
+from exchange.model.reasons import Reason
 from exchange.settings.sessions import SessionSettings
 from gateways.fix.dialect import CANCEL_REJECT, EXECUTION_REPORT, TRADE_CORRECTION
 from gateways.fix.report_fields import (
     avoided_fields,
     day_fields,
-    echo_fields,
+    echoed,
     join_fields,
-    order_fields,
-    reason_fields,
-    series_fields,
-    trade_fields,
-    working_price_fields,
+    optional_price,
+    route_fields,
 )
-from gateways.fix.terms import ECHO_NAMES
 from gateways.fix.values import format_timestamp
-from gateways.order_entry import LIQUIDITY_CODES, OPEN_CLOSE_CODES, SIDE_CODES
+from gateways.order_entry import LIQUIDITY_CODES
 
 # ExecIDs of reports other than fills begin with N, which those of fills never do.
 _NOT_A_FILL = int("N00000000", 36)
+PARTLY_FILLED = "150=1\x0139=1\x01"
+FILLED = "150=2\x0139=2\x01"
 _NO_FILL = "32=0\x0131=0\x01"
 
 _ACKNOWLEDGED = {kind: f"{_NO_FILL}9730={code}\x01" for kind, code in LIQUIDITY_CODES.items()}
@@ -56,8 +60,15 @@ _RESTATEMENT_CODES = {"carried": 1, "reduced": 5, "repriced": 6, "refilled": 6}
 _CANCEL_REJECT_CODES = {reasons.TOO_LATE: 0, reasons.UNKNOWN_ORDER: 1}
 
 
-class Reports:
+# From an order's instructions, symbol, side and price, and whether to give its capacity: the header
+# fields and the body fields that are the same in each of its reports.
+OrderFields = Callable[[Instructions, str, Side, int | None, bool], tuple[str, str]]
+
+
+class Reports(ABC):
     """Each method takes an event, its run-wide number, and the TransactTime of its step."""
+
+    _order_fields: OrderFields
 
     def __init__(
         self,
@@ -88,26 +99,29 @@ class Reports:
             FillAdjusted: self._fill_adjusted,
         }
 
+    @abstractmethod
+    def _filled(self, event: Filled, number: int, time: str) -> None: ...
+
+    @abstractmethod
+    def _reason_fields(self, reason: Reason) -> str: ...
+
+    @abstractmethod
+    def _adjusted_order_fields(self, side: TradeSide) -> str:
+        """What a bust or correction says of the order and its instrument."""
+
+    def _restatement_code(self, event: Restated) -> int:
+        return _RESTATEMENT_CODES[event.cause]
+
     def _accepted(self, event: Accepted, number: int, time: str) -> None:
         rest = _ACKNOWLEDGED[event.liquidity]
         if self._settings.report_working_price:
-            rest += working_price_fields(event.working_price)
+            rest += _working_price_fields(event)
         self._report(event, _NOT_A_FILL + number, time, "150=0\x0139=0\x01", rest)
-
-    def _filled(self, event: Filled, number: int, time: str) -> None:
-        kind = "150=1\x0139=1\x01" if event.leaves else "150=2\x0139=2\x01"
-        capacity = event.contra_capacity if self._settings.report_capacities else None
-        rest = (
-            f"32={event.qty}\x0131={format_price(event.price)}\x01"
-            f"{trade_fields(event.liquidity, event.contra_firm, capacity, self._trading_date())}"
-            f"58={event.rule}\x01"
-        )
-        self._report(event, event.exec_id, time, kind, rest)
 
     def _cancelled(self, event: Cancelled, number: int, time: str) -> None:
         if event.summarised and self._settings.role == "orders":  # a drop copy gets no summary
             return
-        rest = self._last_trade(event.avoided) + reason_fields(event.reason)
+        rest = self._last_trade(event.avoided) + self._reason_fields(event.reason)
         if event.request_id:
             rest = f"41={event.order.cl_ord_id}\x01{rest}"
         self._report(event, _NOT_A_FILL + number, time, "150=4\x0139=4\x01", rest, event.request_id)
@@ -115,12 +129,12 @@ class Reports:
     def _replaced(self, event: Replaced, number: int, time: str) -> None:
         rest = f"41={event.previous_id}\x01{_NO_FILL}"
         if self._settings.report_working_price:
-            rest += working_price_fields(event.working_price)
+            rest += _working_price_fields(event)
         self._report(event, _NOT_A_FILL + number, time, "150=5\x0139=5\x01", rest)
 
     def _rejected(self, event: Rejected, number: int, time: str) -> None:
         code = _ORDER_REJECT_CODES.get(event.reason.letter, 0)
-        rest = f"{_NO_FILL}103={code}\x01{reason_fields(event.reason)}"
+        rest = f"{_NO_FILL}103={code}\x01{self._reason_fields(event.reason)}"
         self._report(event, _NOT_A_FILL + number, time, "150=8\x0139=8\x01", rest)
 
     def _restated(self, event: Restated, number: int, time: str) -> None:
@@ -131,12 +145,14 @@ class Reports:
             rest += f"198={format_order_id(event.feed_id)}\x01"
         # A repricing would say nothing without its price.
         if event.cause == "repriced" and event.working_price is not None:
-            rest += f"9690={format_price(event.working_price)}\x01"
+            rest += join_fields(
+                {9690: format_price(event.working_price), 9691: optional_price(event.display_price)}
+            )
         if event.cause == "done_for_day":
             kind = "150=3\x0139=3\x01"
         else:
             status = _status("open" if event.leaves else "cancelled", event.filled)
-            kind = f"150=D\x0139={status}\x01378={_RESTATEMENT_CODES[event.cause]}\x01"
+            kind = f"150=D\x0139={status}\x01378={self._restatement_code(event)}\x01"
         trans_type = "3" if event.cause in ("carried", "done_for_day") else "0"
         self._report(event, _NOT_A_FILL + number, time, kind, rest, trans_type=trans_type)
 
@@ -156,7 +172,7 @@ class Reports:
         trans_type: str = "0",
     ) -> None:
         order, filled = event.order, event.filled
-        route, terms = order_fields(
+        route, terms = self._order_fields(
             order.how, order.symbol, order.side, order.price, self._settings.report_capacities
         )
         order_id = format_order_id(event.order_id) if event.order_id else "NONE"
@@ -187,34 +203,36 @@ class Reports:
             102: str(_CANCEL_REJECT_CODES.get(event.reason.letter, 2)),
             58: str(event.reason),
         }
-        route = echo_fields(order.how, False)[0] if order else ""
+        route = route_fields(order.how) if order else ""
         self._send(CANCEL_REJECT, route + join_fields(fields))
 
     def _fill_adjusted(self, event: FillAdjusted, number: int, time: str) -> None:
         if not self._settings.report_trade_breaks:
             return
         side, order = event.side, event.side.order
-        echo = dict(order.how.echo)
         fields = {
             20: 1 if event.new_qty is None and event.new_price is None else 2,
             17: format_exec_id(event.exec_id),
             19: format_exec_id(side.exec_id),
             37: format_order_id(side.order_id),
             11: order.cl_ord_id,
-            167: "OPT",
-            54: SIDE_CODES[order.side],
-            77: order.how.open_close and OPEN_CLOSE_CODES[order.how.open_close],
             32: event.qty,
             31: format_price(event.price),
             6655: event.new_qty,
-            9620: event.new_price and format_price(event.new_price),
-            9730: LIQUIDITY_CODES[side.liquidity],
-            **{tag: echo.get(ECHO_NAMES[tag]) for tag in (439, 440, 9324)},
+            9620: optional_price(event.new_price),
+            **echoed(order.how, 439, 440),
             42: format_timestamp(event.trade_ns),
             60: time,
         }
-        route = echo_fields(order.how, False)[0]
-        self._send(TRADE_CORRECTION, route + join_fields(fields) + series_fields(order.symbol))
+        body = join_fields(fields) + self._adjusted_order_fields(side)
+        self._send(TRADE_CORRECTION, route_fields(order.how) + body)
+
+
+def _working_price_fields(event: Accepted | Replaced) -> str:
+    """Where the order is ranked, and where it shows."""
+    shown = event.working_price if event.display_price is None else event.display_price
+    display = None if event.order.how.hidden else optional_price(shown)
+    return join_fields({9690: optional_price(event.working_price), 9691: display})
 
 
 def _status(status: OrderStatus, filled: int) -> str:

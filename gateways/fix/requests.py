@@ -1,12 +1,14 @@
-"""Turns one session's options orders, cancels and replaces into commands.
+"""Turns one session's orders, cancels and replaces into commands: the part that both markets share.
 
 A request that is well formed but unacceptable still becomes a command, carrying its refusal, so
 that it is journaled and answered like any other.
 """
 
+import re
+from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable
-from functools import lru_cache
+from typing import NamedTuple
 
 from msgspec import structs
 
@@ -16,30 +18,18 @@ from exchange.model.ids import parse_id
 from exchange.model.orders import Order
 from exchange.model.reasons import Reason
 from exchange.model.times import SECOND_NS
-from gateways.fix.dialect import CANCEL, NEW_ORDER
+from exchange.venue.venue import Venue
 from gateways.fix.faults import Fault, MalformedError
 from gateways.fix.mass_cancels import MassCancels
-from gateways.fix.message import Message, Picker, Shape
+from gateways.fix.message import Message
 from gateways.fix.session import Session
-from gateways.fix.terms import (
-    FIELDS,
-    NAME_TAGS,
-    TERM_TAGS,
-    read_price,
-    read_qty,
-    read_series,
-    read_terms,
-    refusal,
-)
+from gateways.fix.terms import FIELDS, Pickers, Terms, read_limit, read_price, read_qty, refusal
 from gateways.fix.values import WHOLE_SECOND_LENGTH, parse_timestamp
-from gateways.order_entry import CL_ORD_ID, PRICED_TYPES, STOP_TYPES, RateWindow
+from gateways.order_entry import STOP_TYPES, RateWindow
 
 REMEMBERED_CANCELS = 1_000
 
-_BAD_ID = refusal(11, 'must be 1 to 20 ASCII characters, with no space , ; | @ " or leading ~')
 _POSS_DUP = refusal(43, "is Y, and a resent order is never accepted: gap-fill over old orders")
-_NO_PRICE = refusal(44, "is needed for a limit order")
-_UNWANTED_PRICE = refusal(44, "must be left out of a market or stop order")
 _DURING_REPLAY = Reason(
     reasons.DURING_REPLAY,
     "received during replay: wait for the Heartbeat after Logon, and for any resend to end",
@@ -48,16 +38,25 @@ _DURING_REPLAY = Reason(
 _UNKNOWN_ID = Reason(reasons.UNKNOWN_ORDER, f"{FIELDS[37]} is not one of ours", rules.ORDER_ENTRY)
 
 
-@lru_cache(maxsize=1_024)
-def _pickers(shape: Shape) -> tuple[Picker, Picker, Picker]:
-    varying = (11, 38, 44, 52, 60, 43, 97)
-    return shape.picker(varying), shape.picker(TERM_TAGS), shape.picker(NAME_TAGS)
+class Grammar(NamedTuple):
+    """How a market spells an order."""
+
+    pickers: Pickers
+    read_terms: Callable[[str, tuple[str, ...]], Terms]
+    read_name: Callable[[tuple[str, ...]], tuple[str, Reason | None]]
+    name_tags: tuple[int, ...]
+    cl_ord_id: re.Pattern[str]
+    bad_id: Reason
 
 
-class Requests:
-    def __init__(self, session: Session, has_live_order: Callable[[str, str], bool]) -> None:
+class Requests(ABC):
+    def __init__(self, session: Session, venue: Venue, grammar: Grammar) -> None:
         self._session = session
-        self._has_live_order = has_live_order
+        self._venue = venue
+        (
+            self._pickers, self._read_terms, self._read_name, self._name_tags, self._cl_ord_id,
+            self._bad_id,
+        ) = grammar  # fmt: skip
         self._key = session.settings.key
         self._firm = session.settings.default_firm
         self._rate_limit = session.settings.rate_limit
@@ -66,16 +65,20 @@ class Requests:
         self._mass_cancels = MassCancels(session.settings)
         self._recent_cancels: deque[str] = deque(maxlen=REMEMBERED_CANCELS)
 
+    @abstractmethod
     def translate(self, message: Message) -> Command | None:
         """None if PossResend says to drop it."""
-        msg_type = message.shape.msg_type
-        if msg_type == NEW_ORDER:
-            return self._new_order(message)
-        message.check()
-        return self._cancel(message) if msg_type == CANCEL else self._replace(message)
+
+    @abstractmethod
+    def _complete_cancel(self, message: Message, command: CancelOrder) -> Reason | None:
+        """Adds what only this market's cancels say, and returns any reason to refuse that."""
+
+    @abstractmethod
+    def _complete_replace(self, message: Message, command: ReplaceOrder) -> Reason | None:
+        """The same for a replace, which has no price yet."""
 
     def _new_order(self, message: Message) -> NewOrder | None:
-        pick, pick_terms, pick_name = _pickers(message.shape)
+        pick, pick_terms, pick_name = self._pickers(message.shape)
         values = message.values
         cl_ord_id, qty_text, price_text, sent, transacted, poss_dup, poss_resend = pick(values)
         try:
@@ -83,22 +86,15 @@ class Requests:
             parse_timestamp(transacted)
         except ValueError:
             message.check()  # names the tag
-        how, side, has_limit, bad_terms = read_terms(self._firm, pick_terms(values))
-        symbol, bad_name = read_series(pick_name(values))
+        how, side, pricing, bad_terms = self._read_terms(self._firm, pick_terms(values))
+        symbol, bad_name = self._read_name(pick_name(values))
         qty, bad_qty = read_qty(38, qty_text)
-        price, bad_price = read_price(44, price_text)
+        price, bad_price = read_limit(pricing, price_text)
         if poss_resend == "Y":
             return None
-        if has_limit:
-            if not price_text:
-                bad_price = _NO_PRICE
-        elif price:
-            bad_price = _UNWANTED_PRICE
-        else:
-            price = None  # engines that always send the field put 0 in it
         if bad_name:
-            # No symbol spells this series, so the report has to be given the client's own fields.
-            name = tuple((FIELDS[tag].name, message.get(tag)) for tag in NAME_TAGS)
+            # No symbol spells it, so the report has to be given the client's own fields.
+            name = tuple((FIELDS[tag].name, message.get(tag)) for tag in self._name_tags)
             how = structs.replace(how, echo=how.echo + name)
         too_fast = self._window.count(self._session.now_ns) if self._rate_limit else None
         refused = too_fast or self._screen(cl_ord_id, sent, poss_dup)
@@ -108,12 +104,13 @@ class Requests:
         )
 
     def _cancel(self, message: Message) -> CancelOrder | MassCancel | None:
+        message.check()
         cl_ord_id, session = message.get(11), self._session
         if not cl_ord_id and not (message.get(7700) and session.settings.role == "purge"):
             raise MalformedError(Fault.MISSING, FIELDS[11])
         if message.get(97) == "Y" and cl_ord_id and cl_ord_id in self._recent_cancels:
             return None
-        bad_id = _BAD_ID if cl_ord_id and not CL_ORD_ID.fullmatch(cl_ord_id) else None
+        bad_id = self._bad_id if cl_ord_id and not self._cl_ord_id.fullmatch(cl_ord_id) else None
         command: CancelOrder | MassCancel
         if message.get(7700):
             command = self._mass_cancels.read(message, session.now_ns)
@@ -126,16 +123,17 @@ class Requests:
 
     def _cancel_one(self, message: Message) -> CancelOrder:
         orig_id, order_id, bad_target = _target(message)
-        qty, bad_qty = read_qty(38, message.get(38))
-        given_qty = qty if message.get(38) else None
-        refused = bad_target or bad_qty
-        return CancelOrder(self._key, message.get(11), orig_id, order_id, given_qty, refused)
+        command = CancelOrder(self._key, message.get(11), orig_id, order_id)
+        bad_rest = self._complete_cancel(message, command)
+        command.refusal = bad_target or bad_rest
+        return command
 
     def _replace(self, message: Message) -> ReplaceOrder | CancelOrder | None:
+        message.check()
         get = message.get
         cl_ord_id, ord_type = get(11), get(40)
         orig_id, order_id, bad_target = _target(message)
-        if get(97) == "Y" and self._has_live_order(self._key, cl_ord_id):
+        if get(97) == "Y" and self._venue.has_live_order(self._key, cl_ord_id):
             return None
         refused = self._screen(cl_ord_id, get(52), get(43)) or bad_target
         if self._window.count(self._session.now_ns) and not refused:
@@ -143,22 +141,21 @@ class Requests:
         qty, bad_qty = read_qty(38, get(38))
         max_floor, bad_floor = read_qty(111, get(111))
         stop_price, bad_stop = read_price(99, get(99))
-        price, bad_price = None, None
-        if not ord_type or ord_type in PRICED_TYPES:
-            price, bad_price = read_price(44, get(44)) if get(44) else (None, _NO_PRICE)
-        return ReplaceOrder(
+        command = ReplaceOrder(
             self._key,
             cl_ord_id,
             orig_id,
             order_id,
             qty,
-            price,
+            None,
             stop_price=stop_price or None,
             max_floor=max_floor if get(111) else None,
             is_stop=ord_type in STOP_TYPES if ord_type else None,
             cancel_on_reject=get(9619) == "Y",
-            refusal=refused or bad_qty or bad_price or bad_floor or bad_stop,
         )
+        bad_rest = self._complete_replace(message, command)
+        command.refusal = refused or bad_qty or bad_rest or bad_floor or bad_stop
+        return command
 
     def _screen(self, cl_ord_id: str, sent: str, poss_dup: str) -> Reason | None:
         """What refuses an order or a replace whatever its terms."""
@@ -167,8 +164,8 @@ class Requests:
             return _POSS_DUP
         if session.is_holding or session.outbox.resends:
             return _DURING_REPLAY
-        if not CL_ORD_ID.fullmatch(cl_ord_id):
-            return _BAD_ID
+        if not self._cl_ord_id.fullmatch(cl_ord_id):
+            return self._bad_id
         if self._max_skew_ns:
             late_ns = session.now_ns - parse_timestamp(sent)
             # A stamp without a fraction stands for any moment of its second.

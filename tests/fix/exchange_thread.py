@@ -34,6 +34,9 @@ max_clock_skew_s = 0
 [classes.XYZ]
 expirations = [2027-01-15]
 strikes = [10, 55]
+
+[equities.XYZ]
+[equities."BRK.B"]
 """
 
 

@@ -6,7 +6,6 @@ import pytest
 from structlog.testing import capture_logs
 
 from tests.fix.wire import in_one_write
-from tests.support.fix_client import utc_now
 
 LONG_AGO = "20010101-00:00:00"
 
@@ -186,12 +185,6 @@ def test_a_stale_session_message_is_fine_when_the_clock_check_is_off(algo):
 def test_other_requests_are_refused_by_name(algo, msg_type, name):
     algo.send(msg_type, [(11, "A"), (654, 1), (654, 2)])
     assert name in algo.expect("j", {45: 2, 372: msg_type, 380: 3})[58]
-
-
-def test_an_equities_session_logs_on_but_its_orders_are_refused_by_name(start):
-    client = start(market="equities").logged_on()
-    client.send("D", {11: "A", 55: "XYZ", 60: utc_now()})
-    assert "equities NewOrderSingle" in client.expect("j")[58]
 
 
 def test_the_timers_run_on_a_real_connection(exchange):

@@ -113,6 +113,11 @@ class FixClient:
         body = {11: cl_ord_id, 60: utc_now(), **SERIES, **terms, 47: "F", 77: "O"}
         self.send("D", body | (fields or {}))
 
+    def request(self, msg_type, fields):
+        """Sends it with a TransactTime, and returns all that answers it."""
+        self.send(msg_type, {60: utc_now(), **fields})
+        return self.drain()
+
     def rest(self, cl_ord_id="A", side="buy", qty=10, price="1.20", fields=None):
         """Sends an order and returns its acknowledgement."""
         self.order(cl_ord_id, side, qty, price, fields)

@@ -1,0 +1,1 @@
+"""What only the options dialect has."""
