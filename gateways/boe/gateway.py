@@ -14,6 +14,7 @@ from exchange.model.events import (
     OrderEvent,
     QuotesUpdated,
     Step,
+    StrategyDefined,
 )
 from exchange.model.instruments import Market
 from exchange.model.times import NEVER_NS
@@ -28,7 +29,7 @@ from gateways.traffic_store import TrafficStore
 
 LOGOUT_WAIT_S = 1.0
 _LOGOUT_POLL_S = 0.01
-_ANSWERS = (CancelRejected, MassCancelled, QuotesUpdated)
+_ANSWERS = (CancelRejected, MassCancelled, QuotesUpdated, StrategyDefined)
 
 
 class Departures:

@@ -1,22 +1,31 @@
 """An options session's requests."""
 
-from exchange.model import reasons
-from exchange.model.commands import Command, NewOrder, ReplaceOrder, ResetRisk
+from msgspec import structs
+
+from exchange.model.commands import (
+    Command,
+    DefineStrategy,
+    NewCross,
+    NewOrder,
+    ReplaceOrder,
+    ResetRisk,
+)
 from exchange.model.reasons import Reason
-from gateways.boe import quotes
+from gateways.boe import complex_terms, quotes
 from gateways.boe.codec import options
-from gateways.boe.codec.layout import HEADER, Block, Fields, text
+from gateways.boe.codec.layout import Fields
+from gateways.boe.crosses import read_cross
 from gateways.boe.options_terms import CHOICES, read_series, read_terms
 from gateways.boe.requests import Named, Requests
 from gateways.boe.session import Session
-from gateways.boe.terms import faults, not_simulated
+from gateways.boe.terms import faults, first_fault, not_simulated, printable, refusal
 from gateways.hub import Hub
 from gateways.order_entry import RepeatLimit
 
 IDENTICAL_RESETS = 1  # a second
 
 _QUOTE_UPDATES = {each.code: each for each in (options.QUOTE_UPDATE, options.QUOTE_UPDATE_SHORT)}
-_LEADING_ID = Block(text("ClOrdID", 20))
+_NOT_A_SERIES = refusal("A complex instrument takes the complex and multileg messages")
 
 
 class OptionsRequests(Requests):
@@ -25,12 +34,16 @@ class OptionsRequests(Requests):
     def __init__(self, session: Session, hub: Hub) -> None:
         super().__init__(session, hub)
         self._resets = RepeatLimit(IDENTICAL_RESETS if session.settings.rate_limit else 0)
-        self._readers |= {"ResetRisk": self._reset_risk}
+        self._strategies = hub.venue.listing.strategies
+        self._readers |= {
+            "ResetRisk": self._reset_risk,
+            "NewComplexInstrument": self._new_instrument,
+            "NewComplexOrder": self._new_complex_order,
+            "NewOrderCross": self._new_cross,
+            "NewOrderCrossMultileg": self._new_multileg_cross,
+        }
 
     def translate(self, code: int, raw: bytes) -> Command | None:
-        if code in options.UNSERVED:
-            self._refuse_unserved(code, raw)
-            return None
         if (layout := _QUOTE_UPDATES.get(code)) is None:
             return super().translate(code, raw)
         refused = quotes.NOT_ENABLED if self._only_purges else None
@@ -44,11 +57,48 @@ class OptionsRequests(Requests):
     def _amend(self, command: ReplaceOrder, fields: Fields) -> Reason | None:
         return not_simulated("ExecInst", "all or none") if fields.get("ExecInst") == "G" else None
 
+    def _new_instrument(self, fields: Fields, bad_bit: Reason | None) -> DefineStrategy:
+        cl_ord_id, refused = self._screen(fields["ClOrdID"])
+        refused = self._count() or refused or bad_bit or first_fault(fields, CHOICES)
+        legs = complex_terms.read_legs(fields["Legs"])
+        if isinstance(legs, Reason):
+            return DefineStrategy(self._key, cl_ord_id, [], refused or legs)
+        return DefineStrategy(self._key, cl_ord_id, legs, refused)
+
+    def _new_complex_order(self, fields: Fields, bad_bit: Reason | None) -> NewOrder:
+        effects = [leg["LegPositionEffect"].strip() for leg in fields.pop("Legs")]
+        named = self._pop_strategy(fields)
+        command = self._order(fields, named, complex_terms.read_terms, bad_bit)
+        if command.refusal is None:
+            legs = complex_terms.read_positions(effects, self._strategies[named[0]])
+            if isinstance(legs, Reason):
+                command.refusal = legs
+            else:
+                command.order = structs.replace(command.order, legs=legs)
+        return command
+
+    def _new_cross(self, fields: Fields, bad_bit: Reason | None) -> NewCross:
+        return self._cross(fields, self._pop_series(fields), bad_bit)
+
+    def _new_multileg_cross(self, fields: Fields, bad_bit: Reason | None) -> NewCross:
+        return self._cross(fields, self._pop_strategy(fields), bad_bit)
+
+    def _cross(self, fields: Fields, named: Named, bad_bit: Reason | None) -> NewCross:
+        cross = read_cross(self._key, self._firm, fields, named, self._strategies.get(named[0]))
+        cross.refusal = self._count() or self._too_early() or bad_bit or cross.refusal
+        return cross
+
     def _pop_series(self, fields: Fields) -> Named:
         pop = fields.pop
-        return read_series(
+        named = read_series(
             pop("Symbol", ""), pop("MaturityDate", 0), pop("PutOrCall", ""), pop("StrikePrice", 0)
         )
+        return (named[0], (), _NOT_A_SERIES) if named[0] in self._strategies else named
+
+    def _pop_strategy(self, fields: Fields) -> Named:
+        symbol = printable(fields.pop("Symbol", ""))
+        is_listed = symbol in self._strategies
+        return symbol, (), None if is_listed else complex_terms.unknown_strategy(symbol)
 
     def _reset_risk(self, fields: Fields, _: Reason | None) -> ResetRisk | None:
         self._count()
@@ -70,15 +120,3 @@ class OptionsRequests(Requests):
         answer = {"RiskStatusID": fields["RiskStatusID"], "RiskResetResult": result}
         self._session.outbox.send(options.RESET_RISK_ACKNOWLEDGMENT, answer)
         return ResetRisk(self._key, letters, firm, root, group_id) if result == "Y" else None
-
-    def _refuse_unserved(self, code: int, raw: bytes) -> None:
-        request_id = _LEADING_ID.read(raw, HEADER.size)["ClOrdID"]
-        fields = {
-            "TransactionTime": self._hub.clock.now_ns() // 1_000 * 1_000,
-            "ClOrdID": request_id,
-            "OrderRejectReason": reasons.ADMIN,
-            "Text": f"{options.OPTIONS.names[code]} is not simulated",
-        }
-        if "CrossID" in options.UNSERVED[code].fixed.fields:
-            fields["CrossID"] = request_id
-        self._session.outbox.send(options.UNSERVED[code], fields)

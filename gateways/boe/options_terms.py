@@ -12,7 +12,16 @@ from exchange.model.instruments import MAX_STRIKE, Right, osi_symbol, split_osi
 from exchange.model.prices import format_price
 from exchange.model.reasons import Reason
 from gateways.boe.codec.layout import Fields
-from gateways.boe.terms import Echo, Items, Terms, not_simulated, printable, read_common, refusal
+from gateways.boe.terms import (
+    Choices,
+    Echo,
+    Items,
+    Terms,
+    not_simulated,
+    printable,
+    read_common,
+    refusal,
+)
 from gateways.order_entry import OPEN_CLOSE, PRICED_TYPES, SIDES, SLIDES, TIMES_IN_FORCE
 
 CAPACITIES = tuple("CUFBJMN")
@@ -40,23 +49,28 @@ CHOICES: dict[str, tuple[str, ...]] = {
 
 @lru_cache(maxsize=4_096)
 def read_terms(default_firm: str, items: Items) -> Terms:
-    given, how, refused = read_common(default_firm, items, CHOICES, TIMES_IN_FORCE)
+    given, terms = read_options_common(default_firm, items, CHOICES)
+    return terms._replace(refusal=terms.refusal or next(_not_simulated(given), None))
+
+
+def read_options_common(default_firm: str, items: Items, choices: Choices) -> tuple[Fields, Terms]:
+    """What simple orders, complex orders and crosses share, after the acceptable fields."""
+    given, how, refused = read_common(default_firm, items, choices, TIMES_IN_FORCE)
     get = given.get
     how = structs.replace(
         how,
         open_close=OPEN_CLOSE.get(get("OpenClose", "")),
         slide=SLIDES.get(get("DisplayIndicator", "")),
         preferred=get("TargetPartyID", ""),
+        auction_id=get("AuctionID"),
     )
-    refused = refused or next(_not_simulated(given), None)
-    return Terms(how, SIDES[get("Side", "1")], get("OrdType", "2") in PRICED_TYPES, refused)
+    return given, Terms(how, SIDES[get("Side", "1")], get("OrdType", "2") in PRICED_TYPES, refused)
 
 
 def _not_simulated(given: Fields) -> Iterator[Reason]:
     routing = given.get("RoutingInst", "R")
     for name, applies, what in (
         ("ExecInst", given.get("ExecInst") == "G", "all or none"),
-        ("AuctionID", "AuctionID" in given, "an auction response"),
         ("RoutingInst", routing[0] in "SX", "re-routing a resting order"),
         ("RoutingInst", routing in ("BS", "PS"), "the Step-Up auction"),
         ("RoutStrategy", given.get("RoutStrategy") == "DIRC", "directed routing"),

@@ -61,6 +61,13 @@ def fill_fields(event: Filled, step: Step, is_stock: bool) -> Fields:
     fields["CumQty"] = event.filled
     fields["AvgPx"] = average_price(event.notional, event.filled)
     fields["MultilegReportingType"] = "1"
+    if event.auction_id is not None:
+        fields["AuctionID"] = event.auction_id
+    if event.auction_kind == "aim":
+        fields["SubLiquidityIndicator"] = "b"
+        fields["CrossExclusionIndicator"] = "Y" if event.with_response else "N"
+    elif order.cross is not None and order.cross.kind == "qcc":
+        fields["SubLiquidityIndicator"] = "q"
     if order.how.tif in OVERNIGHT_TIFS:
         before = order.carried or _NOT_CARRIED
         fields["DayOrderQty"] = order.qty - before.filled
@@ -94,6 +101,13 @@ def order_fields(order: Order) -> Fields:
     fields["ClOrdID"] = fields["QuoteUpdateID"] = order.cl_ord_id
     fields["OrderQty"] = order.qty
     fields["Price"] = order.price or 0
+    if order.legs:
+        fields["Side"] = SIDE_CODES[order.side]  # only its stock leg can be short
+    if (cross := order.cross) is not None:
+        fields["CrossID"], fields["AllocQty"] = cross.cross_id, order.qty
+        fields["GiveUpFirmID"] = order.how.firm
+        fields.setdefault("CrossType", "2" if cross.kind == "qcc" else "1")
+        fields.setdefault("CrossPrioritization", SIDE_CODES[cross.agency_side])
     return fields
 
 
@@ -107,7 +121,7 @@ def _terms(how: Instructions, symbol: str, side: Side, has_limit: bool) -> Field
         "ClearingFirm": how.firm,
         "Capacity": how.capacity,
         "OpenClose": OPEN_CLOSE_CODES[how.open_close] if how.open_close else "",
-        "ExecInst": "f" if how.iso else "",
+        "ExecInst": "f" if how.iso else "G" if how.all_or_none else "",
         "ExpireTime": how.expire_ns or 0,
         "StopPx": how.stop_price or 0,
         "MinQty": how.min_qty,
@@ -115,6 +129,8 @@ def _terms(how: Instructions, symbol: str, side: Side, has_limit: bool) -> Field
         "PreventMatch": how.prevent_match,
         "PegDifference": how.peg_offset,
         "TargetPartyID": how.preferred,
+        "AuctionID": how.auction_id or 0,
+        "DrillThruProtection": how.drill_through or 0,
     }
     if how.peg is not None:
         fields["OrdType"], fields["ExecInst"] = PEGGED_TYPE, PEG_CODES[how.peg]

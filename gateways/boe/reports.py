@@ -17,10 +17,13 @@ from exchange.model.events import (
     Replaced,
     Restated,
     Step,
+    StrategyDefined,
 )
 from exchange.model.orders import Order
 from exchange.venue.listing import Listing
-from gateways.boe.codec.layout import Fields
+from gateways.boe.codec.layout import Fields, entry_block
+from gateways.boe.codec.options import COMPLEX_INSTRUMENT_ACCEPTED, OSI_LEG_FIELDS
+from gateways.boe.complex_reports import cross_fields, instrument_leg, package_and_legs, same_cross
 from gateways.boe.quotes import answer_update
 from gateways.boe.report_fields import (
     avoided,
@@ -58,26 +61,45 @@ class Reports:
             FillAdjusted: self._fill_adjusted,
             MassCancelled: self._mass_cancelled,
             QuotesUpdated: self._quotes_updated,
+            StrategyDefined: self._strategy_defined,
         }
 
     def _accepted(self, event: Accepted, step: Step) -> None:
-        fields = event_fields(event, step) | booked(event.working_price, event.display_price)
-        fields["BaseLiquidityIndicator"] = liquidity_code(event.liquidity)
-        self._send("OrderAcknowledgment", fields, event.order)
+        auction = {} if event.auction_id is None else {"AuctionID": event.auction_id}
+        if event.order.cross is None:
+            fields = event_fields(event, step) | booked(event.working_price, event.display_price)
+            fields["BaseLiquidityIndicator"] = liquidity_code(event.liquidity)
+            self._send("OrderAcknowledgment", fields | auction, event.order)
+        elif (events := same_cross(event, step))[0] is event:
+            fields = cross_fields(events, step) | auction
+            self._send("CrossOrderAcknowledgment", fields, event.order)
 
     def _rejected(self, event: Rejected, step: Step) -> None:
         reason = {"OrderRejectReason": event.reason.letter, "Text": event.reason.text}
-        self._answer("OrderRejected", event_fields(event, step) | reason)
+        if event.order.cross is None:
+            self._answer("OrderRejected", event_fields(event, step) | reason)
+        elif same_cross(event, step)[0] is event:
+            self._answer("CrossOrderRejected", event_fields(event, step) | reason)
 
     def _filled(self, event: Filled, step: Step) -> None:
         order = event.order
         fields = fill_fields(event, step, self._is_equities)
-        name = "QuoteExecution" if order.how.is_quote else "OrderExecution"
-        self._send(name, fields, order)
+        if event.legs:
+            for each in package_and_legs(event, fields, self._listing):
+                self._send("OrderExecution", each, order)
+        else:
+            self._send("QuoteExecution" if order.how.is_quote else "OrderExecution", fields, order)
 
     def _cancelled(self, event: Cancelled, step: Step) -> None:
         if event.summarised:
             return
+        if (cross := event.order.cross) is not None:
+            events = same_cross(event, step)
+            if events[0].order.side == cross.agency_side:  # or else a contra order is left over
+                if events[0] is event:
+                    fields = cross_fields(events, step) | {"CancelReason": event.reason.letter}
+                    self._send("CrossOrderCancelled", fields, event.order)
+                return
         fields = event_fields(event, step) | avoided(event.avoided)
         fields["CancelReason"], fields["OrigClOrdID"] = event.reason.letter, event.order.cl_ord_id
         if event.order.how.is_quote:
@@ -164,6 +186,23 @@ class Reports:
         assert isinstance(step.command, UpdateQuotes)
         answer_update(self._outbox, event, step.command, wire_time(step.time_ns))
 
+    def _strategy_defined(self, event: StrategyDefined, step: Step) -> None:
+        fields: Fields = {
+            "TransactionTime": wire_time(step.time_ns),
+            "ClOrdID": event.cl_ord_id,
+            "NoOfSecurities": event.created,
+        }
+        if event.reason is not None:
+            fields["OrderRejectReason"], fields["Text"] = event.reason.letter, event.reason.text
+            self._answer("ComplexInstrumentRejected", fields)
+        elif (strategy := event.strategy) is not None:
+            layout = COMPLEX_INSTRUMENT_ACCEPTED
+            chosen = entry_block(layout, self._outbox.bitfields.get(layout.code, b"")).fields
+            by_root = all(name in chosen for name in OSI_LEG_FIELDS)
+            fields["Symbol"], fields["RevisedLegs"] = strategy.symbol, "2" if event.changed else "1"
+            fields["Legs"] = [instrument_leg(leg, self._listing, by_root) for leg in strategy.legs]
+            self._outbox.send(layout, fields, self._listing.units[strategy.root])
+
     def _is_wanted(self, event: Restated) -> bool:
         if event.cause == "refilled":
             return self._settings.report_refills
@@ -183,4 +222,6 @@ class Reports:
         listing = self._listing
         if self._is_equities:
             return listing.stock_units[symbol]
-        return listing.units[(listing.find(symbol) or listing.expired[symbol]).root]
+        listed = listing.find(symbol) or listing.strategies.get(symbol)
+        gone = listing.expired if symbol in listing.expired else listing.expired_strategies
+        return listing.units[(listed or gone[symbol]).root]

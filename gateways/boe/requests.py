@@ -29,7 +29,7 @@ Named = tuple[str, Echo, Reason | None]
 Reader = Callable[[Fields, Reason | None], Command | None]
 
 _UNPRICED_TYPES = ("1", "3")
-_BAD_ID = refusal('ClOrdID must be ASCII without space , ; | @ " or a leading ~')
+BAD_ID = refusal('ClOrdID must be ASCII without space , ; | @ " or a leading ~')
 _NO_TARGET = refusal("OrigClOrdID must name the order", reasons.UNKNOWN_ORDER)
 _NO_PRICE = refusal("Price is needed for a limit order")
 _UNWANTED_PRICE = refusal("Price must be left out of a market or stop order")
@@ -159,8 +159,11 @@ class Requests(ABC):
     def _screen(self, cl_ord_id: str) -> tuple[str, Reason | None]:
         """What refuses an order or a modify whatever its terms."""
         if not CL_ORD_ID.fullmatch(cl_ord_id):
-            return printable(cl_ord_id), _BAD_ID
-        return cl_ord_id, _DURING_REPLAY if self._session.is_replaying else None
+            return printable(cl_ord_id), BAD_ID
+        return cl_ord_id, self._too_early()
+
+    def _too_early(self) -> Reason | None:
+        return _DURING_REPLAY if self._session.is_replaying else None
 
     def _count(self) -> Reason | None:
         return self._rate.count(self._session.now_ns)

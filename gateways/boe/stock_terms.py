@@ -46,8 +46,7 @@ CHOICES: dict[str, tuple[str, ...]] = {
     "LocateReqd": ("N", "Y"),
     "CancelOrigOnReject": ("N", "Y"),
 }
-# Each of these ends in routing to every protected quote, which is all the routing that we have.
-_STRATEGIES = ("ROUT", "ROUX", "ROUC", "ROUE", "SWPA")
+_STRATEGIES = ("ROUT", "ROUX", "SWPA")  # they reach every protected quote, and post nowhere
 _NOT_SIMULATED = (
     ("ExecInst", "Q", "the Market Maker Peg"),
     ("ExecInst", "U", "the Supplemental Peg"),

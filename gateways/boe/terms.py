@@ -28,13 +28,18 @@ _C1_ONLY = {
     "OrderOrigin": "",
     "ORS": "N",
     "PriceType": "2",
+    "ComboOrder": "N",
+    "MultiClassSprd": "N",
+    "StrategyID": "",
+    "TiedHedge": "N",
 }
 # What goes in `Instructions.echo`. Those that FIX has too come first, in its order.
 _ECHOED = (
     "ClearingFirm", "Account", "CMTANumber", "ClearingAccount", "ClearingOptionalData",
     "RoutingFirmID", "AttributedQuote", "ClientIDAttr", "SessionEligibility",
     "RoutingInst", "DisplayIndicator", "RoutStrategy", "RouteDeliveryMethod", "ExDestination",
-    "AuctionID", "EchoText", "MaxRemovePct", "ExtExecInst", *_C1_ONLY,
+    "EchoText", "MaxRemovePct", "ExtExecInst", "EquityPartyID", "EquityExDestination",
+    *_C1_ONLY,
 )  # fmt: skip
 _UNPRINTABLE = re.compile(r"[^ -~]")
 

@@ -98,13 +98,13 @@ def test_a_stranger_is_told_too(exchange, connect, data, text):
         (frame(0x3A, ORDER[10:30] * 2 + b"\x01\x801"), "UserModifyRejected", "Side"),
         (frame(0x39, cancel("A")[10:30] + b"\x01\x80"), "CancelRejected", "OperatorId"),
         (frame(0x47, b"1\x02\x00\x01\x00"), "PurgeRejected", "Byte 2 bit 1 (Symbol)"),
-        (frame(0x4B, ORDER[10:]), "OrderRejected", "NewComplexOrder is not simulated"),
-        (frame(0x41, ORDER[10:]), "CrossOrderRejected", "NewOrderCross is not"),
-        (frame(0x4C, ORDER[10:]), "ComplexInstrumentRejected", "NewComplexInstrument is not"),
+        (frame(0x4B, ORDER[10:35] + b"\x03\0\0\x10\0"), "OrderRejected", "LegSide"),
+        (frame(0x41, bytes(34) + b"\x04\0\0\0\x08\0\0"), "CrossOrderRejected", "Byte 4 bit 8"),
+        (frame(0x4C, ORDER[10:30] + b"\x01\x10\0"), "ComplexInstrumentRejected", "reserved"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )  # fmt: skip
-def test_forbidden_fields_and_unserved_messages_are_rejected_by_name(maker, data, answer, text):
+def test_forbidden_fields_are_rejected_by_name(maker, data, answer, text):
     maker.send(data)
     assert text in maker.expect(answer, SequenceNumber=0)["Text"]
 

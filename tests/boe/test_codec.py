@@ -26,9 +26,12 @@ def test_every_allowed_optional_field_survives_a_round_trip(dialect):
             name: chr(65 + n % 26) * field.size if field.kind == "text" else n + 1
             for n, (name, field) in enumerate(layout.bitfields.allowed.items())
         }
-        assert (
-            decode(encode(layout.name, fields, dialect), dialect).fields.items() >= fields.items()
-        )
+        grouped = fields.keys() & (layout.group.optional if layout.group else ())
+        entry = {name: fields.pop(name) for name in grouped}
+        entries = {layout.group.name: [entry]} if entry else {}
+        message = decode(encode(layout.name, fields | entries, dialect), dialect)
+        assert message.fields.items() >= fields.items()
+        assert all(message[name][0].items() >= entry.items() for name in entries)
 
 
 def test_damaged_messages_raise_only_errors_that_fit_a_text_field():

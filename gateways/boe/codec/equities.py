@@ -57,5 +57,4 @@ EQUITIES = Dialect(
         options.PURGE_REJECTED,
     ),
     names_only=options.OPTIONS.names,
-    other_returns={},
 )

@@ -14,15 +14,15 @@ def _each(make: Callable[[str], Field], names: str) -> dict[str, Field]:
 FIELDS = {
     **_each(
         text,
-        """AttributedQuote BaseLiquidityIndicator CancelOrigOnReject CancelReason CancelRejectReason
-        Capacity ComboOrder Compression ContraCapacity CrossExclusionIndicator CrossPrioritization
-        CrossType DisplayIndicator ExDestination ExecInst ExtExecInst FloorRoutingInst
-        LocateReqd MassCancel MassCancelLockout ModifyRejectReason MultiClassSprd
-        MultilegReportingType OpenClose
-        OrderRejectReason OrdType ORS PostingInstruction PriceType PurgeRejectReason PutOrCall
-        QuoteRejectReason QuoteResult RestatementReason RiskResetResult SenderLocationID
-        SessionEligibility Side StrategyID SubLiquidityIndicator TimeInForce
-        TradeThroughAlertType""",
+        """AttributedQuote AutoMatch BaseLiquidityIndicator CancelOrigOnReject CancelReason
+        CancelRejectReason Capacity ComboOrder Compression ContraCapacity CrossExclusionIndicator
+        CrossPrioritization CrossType DisplayIndicator EquityExDestination EquityLegShortSell
+        EquityTradeVenue ExDestination ExecInst ExtExecInst FloorRoutingInst LastPriority
+        LegPositionEffect LegSide LocateReqd MassCancel MassCancelLockout ModifyRejectReason
+        MultiClassSprd MultilegReportingType OpenClose OrderRejectReason OrdType ORS
+        PostingInstruction PriceType PurgeRejectReason PutOrCall QuoteRejectReason QuoteResult
+        RestatementReason RevisedLegs RiskResetResult SenderLocationID SessionEligibility Side
+        StrategyID SubLiquidityIndicator TiedHedge TimeInForce TradeThroughAlertType""",
     ),
     **_each(partial(text, size=2), "FeeCode MarketingFeeCode"),
     **_each(
@@ -30,11 +30,13 @@ FIELDS = {
     ),
     **_each(
         partial(text, size=4),
-        """ClearingAccount ClearingFirm ClientIDAttr ContraBroker ContraTrader EquityPartyID
-        FloorDestination GiveUpFirmID RoutingFirmID RoutingInst TargetPartyID""",
+        """ClearingAccount ClearingFirm ClientIDAttr ContraBroker ContraTrader EquityBuyClearingFirm
+        EquityPartyID EquitySellClearingFirm FloorDestination GiveUpFirmID RoutingFirmID RoutingInst
+        TargetPartyID""",
     ),
     **_each(partial(text, size=6), "FrequentTraderID LegCFICode RiskRoot RoutStrategy"),
-    **_each(partial(text, size=8), "RiskReset Symbol SymbolSfx"),
+    **_each(partial(text, size=8), "LegSymbol RiskReset Symbol SymbolSfx"),
+    **_each(partial(text, size=12), "LegPositionEffects"),
     **_each(
         partial(text, size=16),
         "Account ClearingOptionalData MassCancelInst QuoteUpdateID RiskStatusID",
@@ -47,15 +49,20 @@ FIELDS = {
     **_each(
         number,
         """AllocQty CancelledOrderCount CMTANumber CorrectedSize CumQty DayCumQty DayOrderQty
-        DisplayRange LastShares LeavesQty MaxFloor MinQty OrderQty""",
+        DisplayRange EquityTradeSize LastShares LeavesQty LegRatioQty MaxFloor MinQty NoOfSecurities
+        OrderQty""",
     ),
     **_each(
         price,
-        """AvgPx CorrectedPrice DayAvgPx DisplayPrice DrillThruProtection LastPx LegStrikePrice
-        PegDifference Price StopPx StrikePrice WorkingPrice""",
+        """AutoMatchPrice AvgPx CorrectedPrice DayAvgPx DisplayPrice DrillThruProtection
+        EquityTradePrice LastPx LegStrikePrice PegDifference Price StopPx StrikePrice
+        WorkingPrice""",
     ),
     **_each(partial(number, kind="date"), "LegMaturityDate MaturityDate"),
-    **_each(partial(number, size=8, kind="time"), "ExpireTime OrigTime SendTime TransactionTime"),
+    **_each(
+        partial(number, size=8, kind="time"),
+        "EquityTransactTime ExpireTime OrigTime SendTime TransactionTime",
+    ),
     **_each(
         partial(number, size=8, kind="id"),
         "AuctionID ExecID ExecRefID OrderID SecondaryExecID SecondaryOrderID",

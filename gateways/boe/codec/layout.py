@@ -1,7 +1,7 @@
 """What message tables are made of. On the wire a message is: the header, fixed fields, bitfields,
 a repeating group, the optional fields that the bitfields chose, and parameter groups."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from struct import Struct
@@ -69,6 +69,9 @@ class Block:
         self._texts = [name for name, field in self.fields.items() if field.kind == "text"]
         self._columns = [(name, name in self._texts) for name in self.fields]
 
+    def without(self, names: Container[str]) -> "Block":
+        return Block(*(field for field in self._all if field.name not in names))
+
     def read(self, raw: bytes, offset: int) -> Fields:
         if offset + self.size > len(raw):
             for field in self._all:
@@ -120,6 +123,10 @@ class Bitfields:
             bits[index] |= mask
         return bytes(bits).rstrip(b"\0")
 
+    def has(self, name: str, bits: bytes) -> bool:
+        index, mask = self.places.get(name, (0, 0))
+        return index < len(bits) and bool(bits[index] & mask)
+
     def _block(self, bits: bytes) -> Block:
         return Block(*self._chosen(bits))
 
@@ -136,8 +143,9 @@ class Bitfields:
 
 class Group(NamedTuple):
     name: str  # of the list of entries in a decoded message
-    count_name: str  # the byte that comes before them
+    counter: Field  # it comes before them
     entry: Block
+    optional: tuple[str, ...] = ()  # in each entry if the bitfields chose them, and not after
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,14 +164,31 @@ class Layout:
             body += bytes((len(bits),)) + bits
         if self.group:
             entries = values.get(self.group.name, ())
-            body += bytes((len(entries),)) + b"".join(map(self.group.entry.pack, entries))
+            body += len(entries).to_bytes(self.group.counter.size, "little")
+            body += b"".join(map(entry_block(self, bits).pack, entries))
         if self.bitfields and bits:
-            body += self.bitfields.block(bits).pack(values)
+            body += optional_block(self, bits).pack(values)
         return body
 
     def frame(self, body: bytes, unit: int = 0, sequence: int = 0) -> bytes:
         length = HEADER.size - len(START) + len(body)
         return HEADER.pack(START, length, self.code, unit, sequence) + body
+
+
+@lru_cache(maxsize=1_024)
+def entry_block(layout: Layout, bits: bytes) -> Block:
+    """One entry of the layout's group."""
+    group, bitfields = layout.group, layout.bitfields
+    assert group is not None
+    absent = [name for name in group.optional if not (bitfields and bitfields.has(name, bits))]
+    return group.entry.without(absent)
+
+
+@lru_cache(maxsize=4_096)
+def optional_block(layout: Layout, bits: bytes) -> Block:
+    """The chosen fields that come after the group."""
+    assert layout.bitfields is not None
+    return layout.bitfields.block(bits).without(layout.group.optional if layout.group else ())
 
 
 class Dialect:
@@ -174,16 +199,13 @@ class Dialect:
         inbound: Iterable[Layout],
         outbound: Iterable[Layout],
         names_only: Mapping[int, str],
-        other_returns: Mapping[int, Bitfields],
     ) -> None:
-        """`names_only` are the specification's messages that have no layout here. A login may
-        still choose return fields for those in `other_returns`."""
+        """`names_only` are the messages that it does not have, so as to refuse them by name."""
         self.inbound = {layout.code: layout for layout in inbound}
         self.outbound = {layout.code: layout for layout in outbound}
         self.by_code = self.inbound | self.outbound
         self.by_name = {layout.name: layout for layout in self.by_code.values()}
         self.names = {**names_only, **{code: each.name for code, each in self.by_code.items()}}
         self.returns = {
-            **other_returns,
-            **{code: each.bitfields for code, each in self.outbound.items() if each.bitfields},
+            code: each.bitfields for code, each in self.outbound.items() if each.bitfields
         }

@@ -28,7 +28,12 @@ def _block(*parts: str | Field) -> Block:
 
 
 def _quotes(*parts: str | Field) -> Group:
-    return Group("Quotes", "QuoteCnt", _block(*parts))
+    return Group("Quotes", number("QuoteCnt", 1), _block(*parts))
+
+
+def _allocations(always: str, optional: str) -> Group:
+    count = number("GroupCnt", 2)
+    return Group("Allocations", count, _block(always, optional), tuple(optional.split()))
 
 
 def _rejection(names: str) -> Block:
@@ -65,7 +70,7 @@ PURGE_ORDERS = Layout(
     0x47,
     _block("MassCancel"),
     bits.PURGE_ORDERS_BITS,
-    Group("CustomGroupIDs", "CustomGroupIDCnt", _block("CustomGroupID")),
+    Group("CustomGroupIDs", number("CustomGroupIDCnt", 1), _block("CustomGroupID")),
 )
 RESET_RISK = Layout(
     "ResetRisk",
@@ -73,6 +78,49 @@ RESET_RISK = Layout(
     _block("RiskStatusID RiskReset", reserved(4), "ClearingFirm RiskRoot CustomGroupID"),
 )
 
+_NO_LEGS = number("NoLegs", 1)
+OSI_LEG_FIELDS = ("LegCFICode", "LegMaturityDate", "LegStrikePrice")
+_LEGS = Group(
+    "Legs", _NO_LEGS, _block("LegSymbol", *OSI_LEG_FIELDS, "LegRatioQty LegSide"), OSI_LEG_FIELDS
+)
+_CROSS = _block("CrossID CrossType CrossPrioritization Price OrderQty")
+
+NEW_COMPLEX_INSTRUMENT = Layout(
+    "NewComplexInstrument", 0x4C, _block("ClOrdID"), bits.NEW_COMPLEX_INSTRUMENT_BITS, _LEGS
+)
+NEW_COMPLEX_ORDER = Layout(
+    "NewComplexOrder",
+    0x4B,
+    NEW_ORDER.fixed,
+    bits.NEW_COMPLEX_ORDER_BITS,
+    Group("Legs", _NO_LEGS, _block("LegPositionEffect")),
+)
+NEW_ORDER_CROSS = Layout(
+    "NewOrderCross",
+    0x41,
+    _CROSS,
+    bits.NEW_ORDER_CROSS_BITS,
+    _allocations(
+        "Side AllocQty ClOrdID Capacity OpenClose GiveUpFirmID",
+        "Account CMTANumber ClearingAccount FrequentTraderID",
+    ),
+)
+NEW_ORDER_CROSS_MULTILEG = Layout(
+    "NewOrderCrossMultileg",
+    0x5A,
+    _CROSS,
+    bits.NEW_ORDER_CROSS_MULTILEG_BITS,
+    _allocations(
+        "Side AllocQty ClOrdID Capacity GiveUpFirmID LegPositionEffects",
+        """Account CMTANumber ClearingAccount ClearingOptionalData EquityPartyID EquityLegShortSell
+        FrequentTraderID""",
+    ),
+)
+
+_CROSS_ORDERS = _allocations(
+    "ClOrdID OrderID",
+    "Side AllocQty Capacity OpenClose GiveUpFirmID Account CMTANumber ClearingAccount",
+)
 _ORDER = "TransactionTime ClOrdID OrderID"
 _QUOTE = "TransactionTime QuoteUpdateID OrderID"
 _QUOTE_ANSWER = _block("TransactionTime QuoteUpdateID QuoteRejectReason", reserved(17))
@@ -125,16 +173,37 @@ MASS_CANCEL_ACKNOWLEDGMENT = Layout(
     0x36,
     _block("TransactionTime MassCancelID CancelledOrderCount", _INTERNAL),
 )
+CROSS_ORDER_ACKNOWLEDGMENT = Layout(
+    "CrossOrderAcknowledgment",
+    0x43,
+    _block("TransactionTime CrossID AuctionID", _INTERNAL),
+    bits.CROSS_ACKNOWLEDGMENT_BITS,
+    _CROSS_ORDERS,
+)
+CROSS_ORDER_CANCELLED = Layout(
+    "CrossOrderCancelled",
+    0x46,
+    _block("TransactionTime CrossID CancelReason", _INTERNAL),
+    bits.CROSS_CANCELLED_BITS,
+    _CROSS_ORDERS,
+)
 CROSS_ORDER_REJECTED = Layout(
     "CrossOrderRejected", 0x44, _rejection("CrossID OrderRejectReason"), bits.CROSS_REJECTED_BITS
 )
 PURGE_REJECTED = Layout(
     "PurgeRejected", 0x48, _rejection("PurgeRejectReason"), bits.PURGE_REJECTED_BITS
 )
+COMPLEX_INSTRUMENT_ACCEPTED = Layout(
+    "ComplexInstrumentAccepted",
+    0x4D,
+    _block("TransactionTime ClOrdID Symbol RevisedLegs NoOfSecurities", _INTERNAL),
+    bits.INSTRUMENT_ACCEPTED_BITS,
+    _LEGS,
+)
 COMPLEX_INSTRUMENT_REJECTED = Layout(
     "ComplexInstrumentRejected",
     0x4E,
-    _block("TransactionTime ClOrdID OrderRejectReason Text", number("NoOfSecurities"), _INTERNAL),
+    _block("TransactionTime ClOrdID OrderRejectReason Text NoOfSecurities", _INTERNAL),
     bits.INSTRUMENT_REJECTED_BITS,
 )
 QUOTE_RESULTS = _quotes("OrderID QuoteResult SubLiquidityIndicator", reserved(6))
@@ -166,7 +235,8 @@ QUOTE_UPDATE_REJECTED = Layout("QuoteUpdateRejected", 0x58, _QUOTE_ANSWER)
 OPTIONS = Dialect(
     inbound=(
         *session_messages.INBOUND, NEW_ORDER, CANCEL_ORDER, MODIFY_ORDER, QUOTE_UPDATE,
-        QUOTE_UPDATE_SHORT, PURGE_ORDERS, RESET_RISK,
+        QUOTE_UPDATE_SHORT, PURGE_ORDERS, RESET_RISK, NEW_COMPLEX_INSTRUMENT, NEW_COMPLEX_ORDER,
+        NEW_ORDER_CROSS, NEW_ORDER_CROSS_MULTILEG,
     ),
     outbound=(
         *session_messages.OUTBOUND, ORDER_ACKNOWLEDGMENT, ORDER_REJECTED, ORDER_MODIFIED,
@@ -174,30 +244,11 @@ OPTIONS = Dialect(
         TRADE_CANCEL_OR_CORRECT, MASS_CANCEL_ACKNOWLEDGMENT, CROSS_ORDER_REJECTED, PURGE_REJECTED,
         COMPLEX_INSTRUMENT_REJECTED, QUOTE_UPDATE_ACKNOWLEDGMENT, QUOTE_RESTATED, QUOTE_CANCELLED,
         QUOTE_EXECUTION, RESET_RISK_ACKNOWLEDGMENT, QUOTE_UPDATE_REJECTED,
+        CROSS_ORDER_ACKNOWLEDGMENT, CROSS_ORDER_CANCELLED, COMPLEX_INSTRUMENT_ACCEPTED,
     ),
     names_only={
-        0x41: "NewOrderCross",
-        0x43: "CrossOrderAcknowledgment",
-        0x46: "CrossOrderCancelled",
-        0x4B: "NewComplexOrder",
-        0x4C: "NewComplexInstrument",
-        0x4D: "ComplexInstrumentAccepted",
-        0x5A: "NewOrderCrossMultileg",
         0x5B: "FloorTradeConfirmation",
         0x5C: "AddFloorTrade",
         0x5D: "DeleteFloorTrade",
     },
-    other_returns={
-        0x43: bits.CROSS_ACKNOWLEDGMENT_BITS,
-        0x46: bits.CROSS_CANCELLED_BITS,
-        0x4D: bits.INSTRUMENT_ACCEPTED_BITS,
-    },
 )  # fmt: skip
-
-# The requests that have no layout: each begins with an ID, which its rejection returns.
-UNSERVED = {
-    0x41: CROSS_ORDER_REJECTED,
-    0x4B: ORDER_REJECTED,
-    0x4C: COMPLEX_INSTRUMENT_REJECTED,
-    0x5A: CROSS_ORDER_REJECTED,
-}

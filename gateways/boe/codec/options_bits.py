@@ -9,6 +9,46 @@ NEW_ORDER_BITS = all_but(
 CANCEL_ORDER_BITS = all_but(fields.CANCEL_ORDER_ROWS, "Symbol SymbolSfx")
 MODIFY_ORDER_BITS = all_but(fields.MODIFY_ORDER_ROWS, "Side")
 PURGE_ORDERS_BITS = all_but(fields.PURGE_ORDERS_ROWS, "Symbol SymbolSfx")
+_CROSS_ROWS = (
+    "AutoMatch AutoMatchPrice LastPriority Account CMTANumber ClearingAccount RoutingFirmID "
+    "ClearingOptionalData",
+    "ClientIDAttr EquityTradePrice EquityTradeSize EquityTradeVenue EquityTransactTime "
+    "EquityBuyClearingFirm EquitySellClearingFirm SessionEligibility",
+)
+NEW_ORDER_CROSS_BITS = all_but(
+    (
+        "Symbol MaturityDate StrikePrice PutOrCall ExecInst AttributedQuote TargetPartyID "
+        "PreventMatch",
+        *_CROSS_ROWS,
+        "Compression ORS FrequentTraderID",
+    )
+)
+NEW_ORDER_CROSS_MULTILEG_BITS = all_but(
+    (
+        "Symbol - - - ExecInst AttributedQuote TargetPartyID PreventMatch",
+        *_CROSS_ROWS,
+        "EquityPartyID EquityLegShortSell - - DrillThruProtection PriceType EquityExDestination "
+        "Compression",
+        "ORS FrequentTraderID",
+    ),
+    "PriceType",
+)
+NEW_COMPLEX_ORDER_BITS = all_but(
+    (
+        "ClearingFirm ClearingAccount Price OrdType TimeInForce Symbol Capacity RoutingInst",
+        "Account PreventMatch ExpireTime CMTANumber TargetPartyID AttributedQuote EchoText "
+        "AuctionID",
+        "RoutingFirmID DrillThruProtection RiskReset CustomGroupID LegSide EquityPartyID - "
+        "ClearingOptionalData",
+        "ClientIDAttr FrequentTraderID SessionEligibility MaxFloor DisplayRange ComboOrder "
+        "Compression EquityExDestination",
+        "EquityLegShortSell FloorDestination FloorRoutingInst MultiClassSprd OrderOrigin ORS "
+        "PriceType StrategyID",
+        "- ExecInst TiedHedge",
+    ),
+    "LegSide",
+)
+NEW_COMPLEX_INSTRUMENT_BITS = all_but(("LegCFICode LegMaturityDate LegStrikePrice ClearingFirm",))
 
 _TERMS = "Side Price ExecInst OrdType TimeInForce MinQty MaxRemovePct Symbol EchoText StopPx"
 _SERIES = "MaturityDate StrikePrice PutOrCall"

@@ -5,7 +5,9 @@ from gateways.boe.codec.layout import TEXT_SIZE, Block, Group, Layout, number, t
 UNIT_SEQUENCES = 0x80
 RETURN_BITFIELDS = 0x81
 
-UNITS = Group("Units", "NumberOfUnits", Block(number("UnitNumber", 1), number("UnitSequence")))
+UNITS = Group(
+    "Units", number("NumberOfUnits", 1), Block(number("UnitNumber", 1), number("UnitSequence"))
+)
 
 LOGIN_REQUEST = Layout(
     "LoginRequest",

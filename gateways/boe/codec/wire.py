@@ -17,9 +17,10 @@ from gateways.boe.codec.layout import (
     CodecError,
     Dialect,
     Fields,
-    Group,
     Layout,
     cut_short,
+    entry_block,
+    optional_block,
 )
 from gateways.boe.codec.options import OPTIONS
 from gateways.boe.codec.session_messages import PARAM_GROUPS, RETURN_BITFIELDS
@@ -91,13 +92,15 @@ def read_body(layout: Layout, raw: bytes, offset: int = HEADER.size) -> Fields:
     """The fields from `offset`, which must take up all the rest of `raw`."""
     fields = layout.fixed.read(raw, offset)
     offset += layout.fixed.size
+    bits = b""
     if layout.bitfields:
-        fields["Bitfields"], offset = _read_bits(raw, offset)
+        bits, offset = _read_bits(raw, offset)
+        fields["Bitfields"] = bits
     if layout.group:
-        fields[layout.group.name], offset = _read_group(layout.group, raw, offset)
+        fields[layout.group.name], offset = _read_group(layout, bits, raw, offset)
     if layout.bitfields:
         try:
-            optional = layout.bitfields.block(fields["Bitfields"])
+            optional = optional_block(layout, bits)
         except BitfieldError as error:
             error.fields = fields
             raise
@@ -122,10 +125,13 @@ def _read_bits(raw: bytes, offset: int) -> tuple[bytes, int]:
     return raw[offset + 1 : end], end
 
 
-def _read_group(group: Group, raw: bytes, offset: int) -> tuple[list[Fields], int]:
-    size = group.entry.size
-    end = offset + 1 + size * _read_count(group.count_name, raw, offset)
-    return [group.entry.read(raw, start) for start in range(offset + 1, end, size)], end
+def _read_group(layout: Layout, bits: bytes, raw: bytes, offset: int) -> tuple[list[Fields], int]:
+    assert layout.group is not None
+    count, entry = layout.group.counter, entry_block(layout, bits)
+    if (first := offset + count.size) > len(raw):
+        raise cut_short(count.name, offset)
+    end = first + entry.size * int.from_bytes(raw[offset:first], "little")
+    return [entry.read(raw, start) for start in range(first, end, entry.size)], end
 
 
 def _read_param_groups(raw: bytes, offset: int) -> tuple[list[Fields], int]:
@@ -171,19 +177,21 @@ def encode(name: str, fields: Mapping[str, Any], dialect: Dialect = OPTIONS) -> 
     bits, blocks = b"", [layout.fixed]
     if layout.bitfields:
         if (bits := values.pop("Bitfields", None)) is None:
-            bits = layout.bitfields.choose(values.keys() - layout.fixed.fields.keys())
-        blocks.append(layout.bitfields.block(bits))
+            in_entries = layout.group.optional if layout.group else ()
+            names = [name for name in in_entries if any(name in entry for entry in entries)]
+            bits = layout.bitfields.choose([*names, *values.keys() - layout.fixed.fields.keys()])
+        blocks.append(optional_block(layout, bits))
     _check_values(values, *blocks)
     if layout.group:
         for entry in entries:
-            _check_values(entry, layout.group.entry)
+            _check_values(entry, entry_block(layout, bits))
         values[layout.group.name] = entries
     try:
         body = layout.pack(values, bits)
         if param_groups is not None:
             body += bytes((len(param_groups),)) + b"".join(map(_pack_param_group, param_groups))
         return layout.frame(body, unit, sequence)
-    except (struct.error, ValueError) as error:
+    except (struct.error, ValueError, OverflowError) as error:
         raise CodecError(f"a count or a number does not fit {name}: {error}") from error
 
 
