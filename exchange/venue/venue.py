@@ -33,6 +33,7 @@ from exchange.model.orders import Side
 from exchange.options.auctions.auction import Auction
 from exchange.settings.schema import Settings
 from exchange.venue.adjustments import adjust_trade
+from exchange.venue.change_desk import ChangeDesk
 from exchange.venue.floor import Floor
 from exchange.venue.market_desk import MarketDesk
 from exchange.venue.order_desk import OrderDesk
@@ -50,6 +51,7 @@ class Venue:
         self.seq = 0
         self._event_count = 0
         self._orders = OrderDesk(self.floor)
+        self._changes = ChangeDesk(self.floor)
         self._sessions = SessionDesk(self.floor)
         self._market = MarketDesk(self.floor)
         Schedule(self.floor).start()
@@ -149,9 +151,9 @@ class Venue:
             case NewOrder():
                 self._orders.new_order(command)
             case CancelOrder():
-                self._orders.cancel(command)
+                self._changes.cancel(command)
             case ReplaceOrder():
-                self._orders.replace(command)
+                self._changes.replace(command)
             case UpdateQuotes():
                 self._orders.update_quotes(command)
             case NewCross():
