@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from itertools import takewhile
 
-from msgspec import structs
-
 from exchange.book.ledger import Ledger
 from exchange.book.match_prevention import prevent_match, would_wash
 from exchange.book.order import LiveOrder, limit_of, priority_of
@@ -14,7 +12,7 @@ from exchange.model.prices import format_price
 from exchange.model.reasons import Reason
 from exchange.options.allocation import ENTITLEMENT_RULES, Allotment, allocate, find_entitlement
 from exchange.options.posting import locking_price, post
-from exchange.options.protections import drill_through_cap, why_capped
+from exchange.options.protections import why_capped
 from exchange.options.series_book import SeriesBook
 
 Trade = Callable[[LiveOrder, LiveOrder, int, int, str, bool], None]  # as Ledger.trade
@@ -53,24 +51,20 @@ def is_immediate(order: LiveOrder) -> bool:
 
 def would_rest_at(book: SeriesBook, order: LiveOrder) -> int | None:
     """Where an arriving order would come to rest; None if nothing of it would."""
-    if is_immediate(order) or order.awaits_stop or order.terms.how.tif == "at_close":
+    if is_immediate(order):
         return None
     sign, unfilled = order.sign, order.leaves
-    cap = (
-        None if order.terms.how.is_quote else drill_through_cap(book, order, book.nbbo_facing(sign))
-    )
-    trial = structs.replace(order, limit=cap or order.limit)
     if routes := _may_route(order):
-        unfilled -= book.away.facing(sign).size_within(trial.limit)
+        unfilled -= book.away.facing(sign).size_within(order.limit)
     if order.terms.how.routing != "post_only":
         for price, level in book.facing(sign):
-            if not (trial.reaches(price) if routes else _may_trade_at(book, trial, price)):
+            if not (order.reaches(price) if routes else _may_trade_at(book, order, price)):
                 break
             unfilled -= level.size
-    locking = None if routes else locking_price(book, trial)
+    locking = None if routes else locking_price(book, order)
     if unfilled <= 0 or (locking is not None and order.terms.how.slide == "cancel_back"):
         return None
-    return trial.limit if locking is None else book.options.ticks.behind(locking, sign)
+    return order.limit if locking is None else book.options.ticks.behind(locking, sign)
 
 
 def _take(ledger: Ledger, book: SeriesBook, order: LiveOrder, arriving_quote: bool) -> None:

@@ -18,6 +18,7 @@ from exchange.options.class_rules import ClassRules
 from exchange.options.complex.checks import invalid_terms
 from exchange.options.complex.strategies import NOT_IN_FULL, Strategies
 from exchange.options.matching import would_rest_at
+from exchange.options.series_book import SeriesBook
 from exchange.options.shard import ClassShard
 
 
@@ -63,11 +64,14 @@ class OptionsShard(ClassShard):
         elif order.terms.legs:
             self._enter_complex(order)
         else:
-            if self.auctions.running:
-                book = self.books[order.symbol]
-                if book.status == "open" and (price := would_rest_at(book, order)) is not None:
-                    self.auctions.before_arrival(order, price)
             super().enter(order)
+
+    def before_working(self, book: SeriesBook, order: LiveOrder) -> None:
+        if self.auctions.running and (price := would_rest_at(book, order)) is not None:
+            self.auctions.before_arrival(order, price)
+
+    def before_posting(self, order: LiveOrder, price: int) -> None:
+        self.auctions.before_arrival(order, price, spares_coas=True)
 
     def withdraw(self, order: LiveOrder) -> None:
         if self.auctions.running and order.price is None:
@@ -147,13 +151,12 @@ class OptionsShard(ClassShard):
     def _enter_complex(self, order: LiveOrder) -> None:
         book = self.strategies.books[order.symbol]
         if book.status != "open":
-            self.ledger.stamp(order)
-            book.queue[order] = None
+            self.strategies.queue(order)
             return
         self.auctions.review()  # a replace may have withdrawn it from an auction of its own
         self.strategies.protect(order)
         if self.auctions.running and (price := self.strategies.would_rest_at(order)) is not None:
-            self.auctions.before_arrival(order, price, starts_coa(book, order))
+            self.auctions.before_arrival(order, price, spares_coas=starts_coa(book, order))
         if starts_coa(book, order):
             self.auctions.start_coa(order)
         elif order.terms.how.all_or_none:

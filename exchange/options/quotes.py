@@ -22,15 +22,17 @@ def update_quotes(
     shard.ledger.events.append(answer)
     books = [shard.book(symbol) if symbol else None for symbol in symbols]
 
-    # Quotes on the move leave first, so that a new bid never meets the offer it supersedes.
+    # A new bid never meets the offer it supersedes: that leaves the book and the feed first. The
+    # rest wait their turn, so that an auction which this message ends has a market to go by.
     lifted: set[LiveOrder] = set()
     for quote, book in zip(update.quotes, books, strict=True):
         old = book.quote(update.session, update.how.firm, quote.side) if book else None
-        if old is not None and old not in lifted and not _stays(old, quote, update):
+        if old is None or old in lifted or _stays(old, quote, update):
+            continue
+        if _is_passed(old, update, symbols):
             shard.withdraw(old)
+            shard.ledger.hide(old)
             lifted.add(old)
-            if old.feed_price is not None and _is_passed(old, update):
-                shard.ledger.hide(old)
 
     for index, (quote, book) in enumerate(zip(update.quotes, books, strict=True)):
         if book is None:
@@ -49,14 +51,10 @@ def _stays(old: LiveOrder, quote: Quote, update: UpdateQuotes) -> bool:
     return same and 0 < quote.qty <= old.leaves
 
 
-def _is_passed(old: LiveOrder, update: UpdateQuotes) -> bool:
-    """The feed must lose it first, or it would show a crossed book for a moment."""
+def _is_passed(old: LiveOrder, update: UpdateQuotes, symbols: list[str | None]) -> bool:
     return any(
-        new.qty
-        and new.symbol == old.terms.symbol
-        and new.side != old.terms.side
-        and old.reaches(new.price)
-        for new in update.quotes
+        symbol == old.symbol and new.qty and new.side != old.terms.side and old.reaches(new.price)
+        for new, symbol in zip(update.quotes, symbols, strict=True)
     )
 
 
@@ -74,37 +72,45 @@ def _apply(
         update.how,
     )  # fmt: skip
     old = book.quote(update.session, update.how.firm, quote.side)
-    if old is not None:
-        if old in lifted:
-            lifted.remove(old)
-        elif _stays(old, quote, update):
-            unchanged = quote.qty == old.leaves
-            old.filled = old.notional = 0
-            shard.amend_in_place(old, terms, quote.qty)
-            return QuoteResult("unchanged" if unchanged else "reduced", old.order_id)
-        else:  # named twice in one message
-            shard.withdraw(old)
+    if old is not None and old not in lifted and _stays(old, quote, update):
+        unchanged = quote.qty == old.leaves
+        old.filled = old.notional = 0
+        shard.amend_in_place(old, terms, quote.qty)
+        return QuoteResult("unchanged" if unchanged else "reduced", old.order_id)
 
     order = new_live_order(terms, new_id, book.series.symbol)
     reason = _refusal(shard, book, order, old) if quote.qty else None
     if reason is not None or not quote.qty:
         if old is not None:  # a rejected update takes the old quote with it
+            shard.withdraw(old)
             ledger.close(old)
         return QuoteResult(
             "rejected" if reason else "removed", old.order_id if old else 0, reason=reason
         )
 
     if old is not None:
-        was, now = old.terms.how, update.how
-        if (was.routing, was.slide) == (now.routing, now.slide):
-            order.order_id = order.feed_id = old.order_id
-            order.feed_price = old.feed_price
-        else:  # a new posting instruction makes a new order
-            ledger.close(old)
+        _supersede(shard, book, old, order)
     ledger.live[order.order_id] = order
     book.quotes[update.session, update.how.firm, quote.side] = order
     shard.enter(order)
     return QuoteResult("moved" if old else "new", order.order_id, takes=order.filled > 0)
+
+
+def _supersede(shard: ClassShard, book: SeriesBook, old: LiveOrder, new: LiveOrder) -> None:
+    """The new quote takes over the old one's ID, unless it has another posting instruction."""
+    was, now, own_id = old.terms.how, new.terms.how, new.order_id
+    if (was.routing, was.slide) == (now.routing, now.slide):
+        new.order_id = old.order_id
+    if book.status == "open":
+        shard.before_working(book, new)
+    if not old.leaves:  # an auction has just ended, and taken it
+        new.order_id = own_id
+        return
+    shard.withdraw(old)
+    if new.order_id == old.order_id:
+        new.feed_id, new.feed_price = old.order_id, old.feed_price
+    else:
+        shard.ledger.close(old)
 
 
 def _refusal(

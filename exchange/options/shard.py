@@ -109,7 +109,7 @@ class ClassShard(Shard):
             self.ledger.stamp(order)
             book.queue[order] = None
         elif how.is_quote:
-            work(self.ledger, book, order, arriving_quote=True)
+            self.work(book, order, arriving_quote=True)
         else:
             self._work_protected(book, order, book.nbbo_facing(order.sign))
         order.sweeps = False
@@ -150,6 +150,17 @@ class ClassShard(Shard):
             book.stops.note_trade(price)
             self.settle(symbol)
 
+    def work(self, book: SeriesBook, order: LiveOrder, arriving_quote: bool = False) -> None:
+        """Every simple order meets an open book here: new, triggered, released or re-priced."""
+        self.before_working(book, order)
+        work(self.ledger, book, order, arriving_quote)
+
+    def before_working(self, book: SeriesBook, order: LiveOrder) -> None:
+        """A simple order is about to meet its book. What this sets off may trade there first."""
+
+    def before_posting(self, order: LiveOrder, price: int) -> None:
+        """A complex order is about to rest at a new price."""
+
     def before_close(self) -> None:
         """The last chance to trade. Simple orders do not need it."""
 
@@ -180,7 +191,7 @@ class ClassShard(Shard):
             if order.terms.how.tif == "at_open":
                 self.ledger.cancel(order, MISSED_THE_OPENING)
             elif order.terms.how.is_quote:
-                work(self.ledger, book, order)
+                self.work(book, order)
             elif collar is None:
                 self._release(book, order, book.nbbo_facing(order.sign))
             else:
@@ -250,11 +261,9 @@ class ClassShard(Shard):
         if order.terms.price is None:
             protections.limit_market_order(book, order)
         cap = protections.drill_through_cap(book, order, drill_base)
-        if cap is None:
-            work(self.ledger, book, order)
-            return
-        order.limit = cap
-        work(self.ledger, book, order)
+        if cap is not None:
+            order.limit = cap
+        self.work(book, order)
         if order.leaves and order.limit == cap:
             self.hold_at_cap(order)
 
@@ -281,7 +290,7 @@ class ClassShard(Shard):
                 book.remove(order)
                 restated = self.ledger.restate(order, "repriced", rules.PRICE_ADJUST)
                 restated.working_price = order.limit
-                work(self.ledger, book, order)
+                self.work(book, order)
                 restated.working_price = order.price or restated.working_price
         return moved
 

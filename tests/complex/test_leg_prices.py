@@ -1,5 +1,6 @@
 """The search for leg prices, against trying every combination."""
 
+import random
 from itertools import product
 
 from hypothesis import given, settings
@@ -66,3 +67,29 @@ def test_twelve_legs_in_wide_markets_have_too_many_combinations_to_try():
     assert value(legs, split_options(legs, 1_234_500).prices) == 1_234_500
     split = split_with_stock(legs[:11], Room(997, 100_000, 900_000, 500_000), 5_432_100)
     assert split.miss == 0
+
+
+def test_large_coprime_ratios_need_prices_far_from_the_midpoints():
+    rng = random.Random(1)
+    for _ in range(12):
+        widths = rng.choice([(250, 250), (1, 90, 120), (0, 2, 400)])
+        legs = [
+            Room(ratio * rng.choice([1, -1]), 5, 5 + width, rng.randint(0, 300))
+            for ratio, width in zip(rng.sample([34, 35, 67, 97, 99, 100], 3), widths, strict=False)
+        ]
+        totals = every_total(legs)
+        least, most = min(totals), max(totals)
+        ends = (
+            end + step for end in (least, most) for step in (-(10**6), -35, -1, 0, 1, 35, 10**6)
+        )
+        for cents in (*ends, *rng.sample(range(least, most), 40)):
+            split = split_options(legs, cents * 100)
+            assert (split is not None) == (cents in totals)
+            assert split is None or value(legs, split.prices) == cents * 100
+        for net in (least * 100 - 10**7, most * 100 + 10**7, rng.randint(least, most) * 100 + 37):
+            split = split_with_stock(legs, Room(701, 5_000, 5_001, 5_000), net)
+            assert split.miss == min(
+                abs(100 * net - 10_000 * total - 701 * each)
+                for total in totals
+                for each in (5_000, 5_001)
+            )

@@ -1,7 +1,7 @@
 """Who trades with an Agency Order: Rules 21.19(e) and 21.22(e). Nothing here changes a book."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 
 from exchange.book.order import LiveOrder
 from exchange.options.allocation import pro_rata
@@ -9,8 +9,11 @@ from exchange.options.auctions.auction import Auction
 from exchange.options.auctions.markets import Piece
 
 
-def allocate_agency_order(auction: Auction, interest: list[Piece]) -> list[Piece]:
-    """The whole order, best price first. `interest` is at the stop price or better."""
+def allocate_agency_order(
+    auction: Auction, interest: list[Piece], auto_matched: Container[int]
+) -> list[Piece]:
+    """The whole order, best price first. `interest` is at the stop price or better. The initiator
+    is at the stop price and at the `auto_matched` prices."""
     sign, left = auction.order.sign, auction.order.leaves
     levels: dict[int, list[Piece]] = defaultdict(list, {auction.price: []})
     for piece in sorted(interest, key=lambda piece: piece.order.priority):
@@ -18,7 +21,8 @@ def allocate_agency_order(auction: Auction, interest: list[Piece]) -> list[Piece
     initiators = {contra: contra.leaves for contra in auction.contras}
     allotted: list[Piece] = []
     for price in sorted(levels, key=lambda price: sign * price):
-        others, initiators_qty = _share_level(auction, levels[price], price, left)
+        is_there = price == auction.price or price in auto_matched
+        others, initiators_qty = _share_level(auction, levels[price], price, left, is_there)
         for contra, qty in _pro_rata(initiators, initiators_qty).items():
             initiators[contra] -= qty
             allotted.append(Piece(contra, qty, price))
@@ -30,9 +34,9 @@ def allocate_agency_order(auction: Auction, interest: list[Piece]) -> list[Piece
 
 
 def _share_level(
-    auction: Auction, level: list[Piece], price: int, left: int
+    auction: Auction, level: list[Piece], price: int, left: int, is_there: bool
 ) -> tuple[list[Piece], int]:
-    """What the others get at one price, and how much the initiator does."""
+    """What the others get at one price, and how much the initiator does if it `is_there`."""
     customers = [p for p in level if _is_resting_customer(p) and not p.is_reserve]
     reserve = [piece for piece in level if piece.is_reserve]
     firms: dict[str, list[Piece]] = defaultdict(list)
@@ -44,7 +48,6 @@ def _share_level(
 
     allotted = _in_turn(customers, left)
     initiators_qty = 0
-    is_there = auction.initiator_is_at(price)
     is_final = price == auction.price or on_offer * (2 if is_there else 1) >= left
     left -= _size(allotted)
     if is_there and not is_final:

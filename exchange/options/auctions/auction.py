@@ -26,8 +26,6 @@ class Auction:
     stock_was_permitted: bool = True
     is_withdrawn: bool = False
 
-    def initiator_is_at(self, price: int) -> bool:
-        if price == self.price:
-            return True
+    def auto_matches(self, price: int) -> bool:
         limit = self.auto_match_limit
         return self.auto_match and (limit is None or self.order.sign * (price - limit) >= 0)

@@ -74,10 +74,11 @@ class Auctioneer:
             auction.responses.pop(order, None)
             auction.is_withdrawn |= auction.order is order
 
-    def before_arrival(self, order: LiveOrder, rests_at: int, starts_coa: bool = False) -> None:
+    def before_arrival(self, order: LiveOrder, rests_at: int, spares_coas: bool = False) -> None:
         """End the auctions that the order would overtake. One COA does not end another."""
         for auction in list(self.running.values()):
-            if auction.is_withdrawn or (starts_coa and auction.kind != "aim"):
+            is_over = auction.is_withdrawn or auction.auction_id not in self.running
+            if is_over or (spares_coas and auction.kind != "aim"):
                 continue
             if cause := endings.ended_by(auction, order, rests_at):
                 self.end(auction, cause, order.order_id)
@@ -108,6 +109,8 @@ class Auctioneer:
         leftovers = [*auction.contras, *auction.responses]
         if cause == "withdrawn":
             pass  # the order has been cancelled or replaced
+        elif cause == "halt" and auction.kind == "coa" and order.terms.how.tif != "ioc":
+            self._strategies.queue(order)  # like any other order, unless its session cancels it
         elif cause in endings.WITHOUT_EXECUTION:
             leftovers.insert(0, order)
         elif auction.kind != "aim":
@@ -149,7 +152,13 @@ class Auctioneer:
         agency, market = auction.order, auction.market
         interest = [*market.resting_against(agency.sign, auction.price), *_responses(auction)]
         usable = [p for p in interest if agency.reaches(p.price) and market.can_trade(agency, p)]
-        pieces = allocate_agency_order(auction, usable)
+        matched = {
+            price
+            for price in {piece.price for piece in usable}
+            if auction.auto_matches(price)
+            and all(market.can_trade(agency, Piece(c, c.leaves, price)) for c in auction.contras)
+        }
+        pieces = allocate_agency_order(auction, usable, matched)
         if not all(market.can_trade(agency, piece) for piece in pieces):
             return False
         market.trade(self._ledger, agency, pieces, market.allocation_rule)
@@ -177,6 +186,8 @@ def _responses(auction: Auction) -> list[Piece]:
 
 def _mark(events: list[Event], auction: Auction) -> None:
     """Say of an auction's trades that they are. A trade's two sides have adjacent IDs."""
+    # An auction that this one ended in its turn has marked its own.
+    events = [e for e in events if isinstance(e, Filled | Traded) and e.auction_id is None]
     responses = {response.order_id for response in auction.responses}
     fills = [event for event in events if isinstance(event, Filled)]
     response_execs = {fill.exec_id for fill in fills if fill.order_id in responses}

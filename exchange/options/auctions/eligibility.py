@@ -6,6 +6,7 @@ from exchange.book.order import BUY, SELL, LiveOrder
 from exchange.model import reasons, rules
 from exchange.model.commands import NewCross
 from exchange.model.ids import format_order_id
+from exchange.model.orders import Order
 from exchange.model.prices import CENT, format_price
 from exchange.model.reasons import Reason
 from exchange.options.auctions.auction import Auction
@@ -27,18 +28,24 @@ def malformed_cross(cross: NewCross) -> Reason | None:
         text = "each contra order must be on the other side from the Agency Order"
     elif sum(each.qty for each in contras) != agency.qty:
         text = f"the contra orders must add up to the Agency Order's {agency.qty}"
-    elif agency.price is None or len({(each.symbol, each.price) for each in orders}) > 1:
+    elif agency.price is None or len({(_instrument(each), each.price) for each in orders}) > 1:
         text = "a cross has one instrument and one limit price"
     elif cross.auto_match and cross.last_priority:
         text = "auto-match and last priority exclude each other"
     elif any(each.how.routing == "post_only" or each.how.auction_id for each in orders):
         text = "the orders of a cross cannot be Post Only or responses"
+    elif any(each.how.stop_price is not None for each in orders):
+        text = "the orders of a cross cannot be stop orders"
     elif len({each.cl_ord_id for each in orders}) < len(orders):
         text = "each order of a cross needs its own ClOrdID"
         return Reason(reasons.DUPLICATE, text, rules.AIM_ELIGIBILITY)
     else:
         return None
     return Reason(reasons.ADMIN, text, rules.AIM_ELIGIBILITY)
+
+
+def _instrument(order: Order) -> str | frozenset[tuple[str, int]]:
+    return order.symbol or frozenset((leg.symbol, leg.ratio) for leg in order.legs)
 
 
 def bad_stop_price(market: AuctionMarket, agency: LiveOrder) -> str | None:

@@ -11,6 +11,8 @@ from exchange.options.complex.book import ComplexBook
 from exchange.options.terms import invalid_instructions
 from exchange.settings.fields import look_up
 
+MAX_LEG_QTY = 999_999_999  # ours: a leg's fill must fit the binary protocols' four bytes
+
 
 def wants_auction(order: LiveOrder) -> bool:
     how = order.terms.how
@@ -39,6 +41,9 @@ def _invalid_instruction(book: ComplexBook, order: LiveOrder) -> str | None:
         for leg in order.terms.legs[: len(book.legs)]:
             if (leg.open_close or how.open_close) in (None, "none"):
                 return f"leg {leg.ref_id or leg.symbol} must say whether it opens or closes"
+    for leg in order.terms.legs:
+        if order.terms.qty * abs(leg.ratio) > MAX_LEG_QTY:
+            return f"leg {leg.ref_id or leg.symbol}: quantity times ratio is over {MAX_LEG_QTY}"
     if how.tif in ("fok", "at_close") or how.stop_price or how.iso or how.min_qty:
         return "a complex order cannot be FOK, at-the-close, a stop, a sweep or have a minimum"
     if how.max_floor:

@@ -53,16 +53,17 @@ def split_with_stock(legs: Sequence[Room], stock: Room, net: int) -> Split | Non
     first, last = sorted((value - stock.ratio * end) // _VALUE_OF_A_CENT for end in stock[1:3])
     wanted = min(max(_total(legs, 0), first), last + 1)
     wanted = min(max(wanted, _total(legs, -MAX_PRICE)), _total(legs, MAX_PRICE))
-    totals = _Totals(legs, wanted, SEARCH_CENTS)
-    step = gcd(stock.ratio, _VALUE_OF_A_CENT)
-    least_possible = min(value % step, -value % step)
+    # Moving a price changes the value by a multiple of this, so no miss can be below the rest.
+    step = gcd(stock.ratio, *(leg.ratio * _VALUE_OF_A_CENT for leg in legs if leg.low < leg.high))
+    rest = value - _total(legs, 0) * _VALUE_OF_A_CENT
+    least_possible = min(rest % step, -rest % step)
     # Outside that range the miss only grows, so the nearest total on each side is enough.
     margin = max(abs(leg.ratio) for leg in legs)
-    low, high = min(first, wanted) - margin, max(last + 1, wanted) + margin
+    low = max(min(first, wanted) - margin, wanted - SEARCH_CENTS)
+    high = min(max(last + 1, wanted) + margin, wanted + SEARCH_CENTS)
+    totals = _Totals(legs, wanted, max(wanted - low, high - wanted))
     best: tuple[int, int, int] | None = None
-    for total in _outwards(
-        wanted, max(low, wanted - SEARCH_CENTS), min(high, wanted + SEARCH_CENTS)
-    ):
+    for total in _outwards(wanted, low, high):
         if total in totals:
             for_stock = value - total * _VALUE_OF_A_CENT
             price = stock.nearest((2 * for_stock + stock.ratio) // (2 * stock.ratio))
@@ -80,26 +81,25 @@ class _Totals:
     def __init__(self, legs: Sequence[Room], target: int, spread: int) -> None:
         shifts = range(-MAX_PRICE // CENT, MAX_PRICE // CENT)
         shift = shifts[0] + bisect_left(shifts, target, key=lambda shift: _total(legs, shift))
-        # From a total within g of the target, a solution needs at most g + 2r single-cent moves,
-        # where r is the largest ratio: any longer path has moves that cancel out.
-        reach = (
-            spread + sum(abs(leg.ratio) for leg in legs) + 2 * max(abs(leg.ratio) for leg in legs)
-        )
+        # Take a solution's one-cent moves up and down in turn. With r the largest ratio, some
+        # cancel out unless one kind is used up within 2r moves; the others all close the gap.
+        sizes = [abs(leg.ratio) for leg in legs]
+        gap = spread + sum(sizes) + max(sizes)
+        reach = 2 * max(sizes) + gap // min(sizes) + 1
         self._legs: list[Room] = []
-        self._bits = [1]  # bit n of entry i: the first i legs can make their least total plus n
-        self._least = 0
+        # Bit n of entry i: the first i legs can make their least total plus n.
+        self._bits = [b"\1"]
+        self._least, bits = 0, 1
         for leg in legs:
             start = _shifted(leg, shift)
             near = Room(leg.ratio, leg.nearest(start - reach), leg.nearest(start + reach), start)
             self._legs.append(near)
             self._least += min(near.ratio * near.low, near.ratio * near.high)
-            self._bits.append(_smeared(self._bits[-1], abs(near.ratio), near.high - near.low))
-        everything = self._bits[-1]
-        self._bytes = everything.to_bytes(everything.bit_length() // 8 + 1, "little")
+            bits = _smeared(bits, abs(near.ratio), near.high - near.low)
+            self._bits.append(bits.to_bytes(bits.bit_length() // 8 + 1, "little"))
 
     def __contains__(self, total: int) -> bool:
-        byte, bit = divmod(total - self._least, 8)
-        return 0 <= byte < len(self._bytes) and self._bytes[byte] >> bit & 1 == 1
+        return _is_set(self._bits[-1], total - self._least)
 
     def prices_for(self, total: int) -> list[int]:
         """Each leg, last first, takes the price nearest its start that the others can make good."""
@@ -108,11 +108,15 @@ class _Totals:
             cheapest = leg.low if leg.ratio > 0 else leg.high
             for price in _outwards(leg.middle, leg.low, leg.high):
                 rest = excess - leg.ratio * (price - cheapest)
-                if 0 <= rest < bits.bit_length() and bits >> rest & 1:
+                if _is_set(bits, rest):
                     break
             excess = rest
             prices.append(price * CENT)
         return prices[::-1]
+
+
+def _is_set(bits: bytes, index: int) -> bool:
+    return 0 <= index < 8 * len(bits) and bits[index // 8] >> index % 8 & 1 == 1
 
 
 def _shifted(leg: Room, shift: int) -> int:

@@ -1,6 +1,7 @@
 """A complex order against the simple books, all legs or none: Rule 21.20(g)."""
 
 from functools import partial
+from operator import mul
 
 from exchange.book.ledger import Ledger
 from exchange.book.match_prevention import prevent_match, would_wash
@@ -40,6 +41,27 @@ def legging_offer(book: ComplexBook, order: LiveOrder) -> tuple[int, int, bool] 
     whole = min(order.leaves, *(level.size // ratio for level, ratio in levels))
     for_customers = max(-(-level.customer_size // ratio) for level, ratio in levels)
     return (net, min(whole, for_customers or whole), for_customers > 0) if whole else None
+
+
+def packages_in_legs(book: ComplexBook, order: LiveOrder) -> int:
+    """How many packages legging would give, level after level, up to the order's size."""
+    ratios = [ratio for _, ratio in book.legs]
+    ladders = [
+        iter(series.facing(order.sign if ratio > 0 else -order.sign)) for series, ratio in book.legs
+    ]
+    prices, sizes, packages = [0] * len(ratios), [0] * len(ratios), 0
+    while packages < order.leaves:
+        for index, ladder in enumerate(ladders):
+            if not sizes[index]:
+                if (top := next(ladder, None)) is None:
+                    return packages
+                prices[index], sizes[index] = top[0], top[1].size
+        whole = min(size // abs(ratio) for size, ratio in zip(sizes, ratios, strict=True))
+        if not whole or not order.reaches(sum(map(mul, ratios, prices))):
+            return packages
+        packages += whole
+        sizes = [size - whole * abs(ratio) for size, ratio in zip(sizes, ratios, strict=True)]
+    return order.leaves
 
 
 def leg_into(ledger: Ledger, book: ComplexBook, order: LiveOrder, qty: int, net: int) -> None:

@@ -10,8 +10,8 @@ from exchange.book.match_prevention import prevent_match, would_wash
 from exchange.book.order import LiveOrder
 from exchange.model import rules
 from exchange.options.complex.book import ComplexBook
-from exchange.options.complex.legging import leg_into, legging_offer, may_leg
-from exchange.options.complex.pricing import price_legs
+from exchange.options.complex.legging import leg_into, legging_offer, may_leg, packages_in_legs
+from exchange.options.complex.pricing import price_legs, pricing_terms
 from exchange.options.complex.trades import trade_packages
 
 Priced = tuple[int, LiveOrder]  # an order, with the net price at which it stands
@@ -52,15 +52,15 @@ def take(
 def packages_available(
     ledger: Ledger, book: ComplexBook, order: LiveOrder, responses: Sequence[Priced] = ()
 ) -> int:
-    """Up to the order's size. Of the leg books it counts only the best level."""
+    """Up to the order's size."""
     qty = 0
     for match in _matches(book, order, responses):
         if order.terms.how.prevent_match and would_wash(ledger, order, match.other):
             break
         if (qty := qty + match.qty) >= order.leaves:
             return order.leaves
-    if may_leg(book, order) and (offer := legging_offer(book, order)):
-        qty += offer[1]
+    if may_leg(book, order):
+        qty += packages_in_legs(book, order)
     return min(qty, order.leaves)
 
 
@@ -71,12 +71,16 @@ def _matches(book: ComplexBook, order: LiveOrder, responses: Sequence[Priced]) -
     def rank(priced: Priced) -> tuple[int, int]:
         return sign * priced[0], priced[1].priority
 
-    limit = order.limit
+    limit, unpriceable = order.limit, set()
     if (far_side := book.synthetic(-sign).price) is not None:
         limit = sign * min(sign * limit, sign * far_side)
     for net, other in merge(book.reached_by(sign, limit), sorted(responses, key=rank), key=rank):
         if sign * net > sign * limit:
             return
         qty = min(order.leaves, other.leaves)
-        if qty and (leg_prices := price_legs(book, order, other, qty, net)) is not None:
+        if not qty or (case := (net, qty, pricing_terms(other))) in unpriceable:
+            continue
+        if (leg_prices := price_legs(book, order, other, qty, net)) is None:
+            unpriceable.add(case)
+        else:
             yield _Match(other, qty, net, leg_prices)

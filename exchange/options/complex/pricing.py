@@ -1,6 +1,7 @@
 """The leg prices at which two complex orders may trade: Rule 21.20(f)."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 from exchange.book.order import BUY, SELL, LiveOrder
 from exchange.model.prices import CENT, MAX_PRICE
@@ -26,7 +27,7 @@ def price_legs(
             return None
     best: Split | None = None
     for rooms in _option_rooms(book, is_qcc):
-        split = split_options(rooms, net) if stock is None else split_with_stock(rooms, stock, net)
+        split = _split(tuple(rooms), stock, net)
         if split is not None and (best is None or split.miss < best.miss):
             best = split
             if not best.miss:
@@ -36,6 +37,11 @@ def price_legs(
     return best.prices
 
 
+def pricing_terms(order: LiveOrder) -> tuple[bool, bool, str | None]:
+    """All that `price_legs` reads of an order that is no part of a cross, besides its side."""
+    return order.is_customer, order.terms.how.all_or_none, order.terms.how.short
+
+
 def outside_sbbo(book: ComplexBook, net: int, all_or_none: bool = False) -> bool:
     """Beyond it; or at it, where a Customer is part of that side or the order is all-or-none."""
     for sign in (BUY, SELL):
@@ -43,6 +49,12 @@ def outside_sbbo(book: ComplexBook, net: int, all_or_none: bool = False) -> bool
         if price is not None and sign * (price - net) + (has_customer or all_or_none) > 0:
             return True
     return False
+
+
+@lru_cache(maxsize=1_024)
+def _split(rooms: tuple[Room, ...], stock: Room | None, net: int) -> Split | None:
+    """Orders that cross but cannot trade ask the same question whenever their book is looked at."""
+    return split_options(rooms, net) if stock is None else split_with_stock(rooms, stock, net)
 
 
 def _allowance(book: ComplexBook, first: LiveOrder, second: LiveOrder) -> int:

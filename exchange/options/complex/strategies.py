@@ -16,6 +16,11 @@ from exchange.options.protections import drilled_through
 from exchange.options.shard import HALTED, MISSED_THE_OPENING, SERIES_EXPIRED, ClassShard
 
 _UNFILLED = Reason(reasons.NO_LIQUIDITY, "no more liquidity within the limit", rules.COMPLEX_BOOK)
+_UNPROTECTED = Reason(
+    reasons.NO_LIQUIDITY,
+    "a leg has no quote, so a market order has no protection; send a limit order",
+    rules.COMPLEX_PROTECTIONS,
+)
 NOT_IN_FULL = Reason(
     reasons.NO_LIQUIDITY, "no auction could fill it whole, inside the SBBO", rules.ALL_OR_NONE
 )
@@ -62,9 +67,8 @@ class Strategies:
             return reason
         if book.status != "open":
             return NOT_IN_FULL if how.all_or_none else None
-        if order.terms.price is None and book.national_synthetic(-order.sign) is None:
-            text = "a leg has no quote, so a market order has no protection; send a limit order"
-            return Reason(reasons.NO_LIQUIDITY, text, rules.COMPLEX_PROTECTIONS)
+        if _is_unprotected(book, order):
+            return _UNPROTECTED
         if how.routing == "post_only" and (reason := _would_remove(book, order)):
             return reason
         checked = self._ledger.sessions[order.terms.session].fat_finger_check
@@ -81,7 +85,14 @@ class Strategies:
             return None
         if packages_available(self._ledger, book, order) == order.leaves:
             return None
-        return _resting_price(book, order)
+        price = _resting_price(book, order)
+        return None if _cannot_rest(book, order, price) else price
+
+    def queue(self, order: LiveOrder) -> None:
+        """Hold an order until its strategy opens."""
+        self._ledger.stamp(order)
+        order.limit = limit_of(order.terms)
+        self.books[order.symbol].queue[order] = None
 
     def work(self, order: LiveOrder, responses: Sequence[Priced] = ()) -> None:
         """In an open strategy: trade, then rest or cancel."""
@@ -111,23 +122,24 @@ class Strategies:
                 self._release(book)
             else:
                 self._suspend(book)
-        if status == "open":
+        while status == "open":
+            told = len(self._ledger.events)
             for order in _worth_a_look(book):
                 if order.leaves:
                     self._look_again(book, order)
+            if len(self._ledger.events) == told:
+                break  # otherwise a trade or a new price may have let an earlier one trade
 
     def _take(self, book: ComplexBook, order: LiveOrder, responses: Sequence[Priced] = ()) -> None:
         if take(self._ledger, book, order, responses):
             self.legged |= dict.fromkeys(leg.series.symbol for leg, _ in book.legs)
 
     def _post(self, book: ComplexBook, order: LiveOrder) -> None:
-        price, how = _resting_price(book, order), order.terms.how
-        reason = _would_remove(book, order) if how.routing == "post_only" else None
-        if reason is None and price != order.limit and how.slide == "cancel_back":
-            reason = Reason(reasons.WOULD_LOCK, "would lock the SBBO", rules.COMPLEX_RESTING)
-        if reason is not None:
+        price = _resting_price(book, order)
+        if reason := _cannot_rest(book, order, price):
             self._ledger.cancel(order, reason)
             return
+        self._shard.before_posting(order, price)
         self._ledger.stamp(order)
         book.add(order, price)
         self._ledger.show(order, price)
@@ -152,6 +164,8 @@ class Strategies:
         for order in queue:
             if order.leaves and order.terms.how.tif == "at_open":
                 self._ledger.cancel(order, MISSED_THE_OPENING)
+            elif order.leaves and _is_unprotected(book, order):
+                self._ledger.cancel(order, _UNPROTECTED)
             elif order.leaves:
                 self.protect(order)
                 self.work(order)
@@ -169,6 +183,19 @@ class Strategies:
 
 def _is_immediate(order: LiveOrder) -> bool:
     return order.terms.price is None or order.terms.how.tif == "ioc"
+
+
+def _is_unprotected(book: ComplexBook, order: LiveOrder) -> bool:
+    return order.terms.price is None and book.national_synthetic(-order.sign) is None
+
+
+def _cannot_rest(book: ComplexBook, order: LiveOrder, price: int) -> Reason | None:
+    how = order.terms.how
+    if how.routing == "post_only":
+        return _would_remove(book, order)
+    if price != order.limit and how.slide == "cancel_back":
+        return Reason(reasons.WOULD_LOCK, "would lock the SBBO", rules.COMPLEX_RESTING)
+    return None
 
 
 def _resting_price(book: ComplexBook, order: LiveOrder) -> int:
