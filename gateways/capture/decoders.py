@@ -172,7 +172,7 @@ class FixDecoder:
         pairs = [each.partition("=") for each in raw.decode("latin-1").split("\x01")[:-1]]
         kind = next((value for tag, _, value in pairs if tag == "35"), "")
         layout = self._dialect.messages.get(kind)
-        name = layout.name if layout else self._dialect.not_simulated.get(kind, "unknown")
+        name = layout.name if layout else "unknown"
         fields = [
             {"tag": tag, "name": self._name_of(tag), "value": value} for tag, _, value in pairs
         ]

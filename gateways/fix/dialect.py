@@ -26,6 +26,11 @@ TRADE_CORRECTION = "UCC"
 NEW_ORDER = "D"
 CANCEL = "F"
 REPLACE = "G"
+MULTILEG = "AB"
+DEFINITION_REQUEST = "c"
+DEFINITION = "d"
+CROSS = "s"
+MULTILEG_CROSS = "As"
 
 # Any other type is invalid, not merely unsupported.
 FIX_42_TYPES = frozenset("0123456789ABCDEFGHJKLMNPQRSTVWXYZabcdefghijklm")
@@ -34,20 +39,24 @@ FIX_42_TYPES = frozenset("0123456789ABCDEFGHJKLMNPQRSTVWXYZabcdefghijklm")
 class Group(NamedTuple):
     count_tag: int
     members: "tuple[int | Group, ...]"  # the first opens each entry
+    required: tuple[int, ...] = ()  # besides the first
 
 
 class Layout(NamedTuple):
     name: str
     role: Literal["admin", "request", "report"]
-    required: tuple[int, ...]
+    required: tuple[int | Group, ...]
     optional: tuple[int | Group, ...] = ()
+
+
+def tag_of(member: int | Group) -> int:
+    return member if isinstance(member, int) else member.count_tag
 
 
 @dataclass(frozen=True, eq=False)
 class Dialect:
     fields: dict[int, Field]
     messages: dict[str, Layout]
-    not_simulated: dict[str, str]  # Cboe's other requests, by type, so they are refused by name
 
 
 HEADER = Layout(
@@ -76,9 +85,24 @@ _FILL_TAGS = (442, Group(382, (375, 337)), 7694, 75)
 _MASS_CANCEL_TAGS = (7700, 7695, Group(7698, (7699,)), 25017)
 _DROP_COPY_TAGS = (9688, 9689, 9617)
 _ORDER_STATE_TAGS = (17, 39, 11, 37, 55, 54, 38, 32, 31, 14, 151, 6, 41, 44)
-_OUTCOME_TAGS = (9730, 9690, 9691, 378, 198, 103, 58, 7695, 7696, 7697, 25017)
+_OUTCOME_TAGS = (9730, 9690, 9691, 378, 198, 103, 58, 7695, 7696)
 _REPORT_TAGS = (20, 150, 60)  # a mass cancel's summary and a purge notice are about no one order
 _CANCEL_REJECT = Layout("OrderCancelReject", "report", (11, 41, 37, 39, 434), (1, 102, 58, 7695))
+
+_ORDER_OPTIONS = (*(tag for tag in _ECHOED_TAGS if tag != 47), *_UNECHOED_TAGS)
+_LEG_TAGS = (654, 600, 608, 611, 612, 623, 624)
+_COMPLEX_TAGS = (6253, 22016, 22026, 22028)
+_STOCK_LEG_TAGS = (22008, 22624)
+AGENCY_TAGS = (1462, 7928, 9732, 109)
+QCC_STOCK_TAGS = (22011, 22012, 22013, 22014, 22015, 22060)
+_CROSS_TAGS = (548, 549, 550)
+_CROSS_OPTIONS = (40, 60, 18, 7933, 9040, 9044, 9849, *QCC_STOCK_TAGS)
+
+
+def _sides(on_side: tuple[int, ...], on_allocation: tuple[int, ...]) -> Group:
+    allocations = Group(78, (80, 11, 47, 9946, 1, 439, 440, 9324, *on_allocation), (11, 47, 9946))
+    return Group(552, (54, *on_side, allocations), (78,))
+
 
 OPTIONS = Dialect(
     OPTIONS_FIELDS,
@@ -88,7 +112,36 @@ OPTIONS = Dialect(
             "NewOrderSingle",
             "request",
             (11, 55, 54, 38, 40, 47, 167, 60),
-            (*SERIES_TAGS, 44, *(tag for tag in _ECHOED_TAGS if tag != 47), *_UNECHOED_TAGS),
+            (*SERIES_TAGS, 44, *_ORDER_OPTIONS),
+        ),
+        MULTILEG: Layout(
+            "NewOrderMultileg",
+            "request",
+            (11, 38, 40, 47, 167, 60, Group(555, (*_LEG_TAGS, 564))),
+            (55, 54, 44, *_ORDER_OPTIONS, *_COMPLEX_TAGS, *_STOCK_LEG_TAGS),
+        ),
+        DEFINITION_REQUEST: Layout(
+            "SecurityDefinitionRequest", "request", (11, 167, 60, Group(555, _LEG_TAGS)), (1,)
+        ),
+        CROSS: Layout(
+            "NewOrderCross",
+            "request",
+            (*_CROSS_TAGS, 167, 55, 38, 44, _sides(AGENCY_TAGS, (77,))),
+            (*SERIES_TAGS, *_CROSS_OPTIONS),
+        ),
+        MULTILEG_CROSS: Layout(
+            "NewOrderCrossMultileg",
+            "request",
+            (*_CROSS_TAGS, 38, 44, _sides((), (22019, *_STOCK_LEG_TAGS))),
+            (
+                167,
+                55,
+                54,
+                Group(555, (*_LEG_TAGS, 564)),
+                *_CROSS_OPTIONS,
+                *AGENCY_TAGS,
+                *_COMPLEX_TAGS,
+            ),
         ),
         CANCEL: Layout(
             "OrderCancelRequest",
@@ -108,8 +161,12 @@ OPTIONS = Dialect(
             _REPORT_TAGS,
             (
                 *(*_ORDER_STATE_TAGS, 167, *SERIES_TAGS, *_ECHOED_TAGS, *_FILL_TAGS),
-                *(*_OUTCOME_TAGS, 424, 425, 426, 22058, *_DROP_COPY_TAGS, 25019),
+                *(*_OUTCOME_TAGS, 7697, 25017, 424, 425, 426, 22058, *_DROP_COPY_TAGS, 25019),
+                *(*_CROSS_TAGS, 9370, 6438, 527, 654, 6253, 22016, 22624),
             ),
+        ),
+        DEFINITION: Layout(
+            "SecurityDefinition", "report", (11, 167, 323), (1, 55, 8641, 58, Group(555, _LEG_TAGS))
         ),
         CANCEL_REJECT: _CANCEL_REJECT,
         TRADE_CORRECTION: Layout(
@@ -118,12 +175,6 @@ OPTIONS = Dialect(
             (20, 17, 19, 37, 11, 167, 55, 54, 32, 31, 9730, 42, 60),
             (*SERIES_TAGS, 77, 439, 440, 9324, 9620, 6655, *_DROP_COPY_TAGS, 25019),
         ),
-    },
-    {
-        "AB": "NewOrderMultileg",
-        "c": "SecurityDefinitionRequest",
-        "s": "NewOrderCross",
-        "As": "NewOrderCrossMultileg",
     },
 )
 
@@ -171,7 +222,6 @@ EQUITIES = Dialect(
             (65, 439, 440, 9620, 6655, *_DROP_COPY_TAGS),
         ),
     },
-    {},
 )
 
 DIALECTS: dict[Market, Dialect] = {"options": OPTIONS, "equities": EQUITIES}

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from exchange.model.instruments import Market
-from gateways.fix.dialect import DIALECTS, HEADER, Dialect, Group, Layout
+from gateways.fix.dialect import DIALECTS, HEADER, Dialect, Group, Layout, tag_of
 
 _TRAILER = Layout("Trailer", "admin", (10,))
 
@@ -41,6 +41,8 @@ def _add_members(
         if isinstance(member, Group):
             name = dialect.fields[member.count_tag].name
             group = SubElement(parent, "group", name=name, required=required)
-            _add_members(group, member.members, "N", dialect)
+            needed = (member.members[0], *member.required)
+            for each in member.members:
+                _add_members(group, [each], "Y" if tag_of(each) in needed else "N", dialect)
         else:
             SubElement(parent, "field", name=dialect.fields[member].name, required=required)

@@ -7,11 +7,21 @@ and kept like any other message of that session.
 from msgspec import structs
 
 from exchange.journal.records import Batch
-from exchange.model.events import FillAdjusted, Filled, OrderEvent, Rejected, Replaced, Step
+from exchange.model.events import (
+    FillAdjusted,
+    Filled,
+    OrderEvent,
+    Rejected,
+    Replaced,
+    Step,
+    StrategyDefined,
+)
 from exchange.model.ids import base36
 from exchange.model.instruments import Market
 from exchange.model.orders import STAGED, Order
+from gateways.fix.dialect import DEFINITION
 from gateways.fix.markets import REPORTS
+from gateways.fix.options.definitions import definition_fields
 from gateways.fix.port import Port
 from gateways.fix.report_fields import join_fields
 from gateways.fix.values import as_text, format_timestamp
@@ -35,6 +45,9 @@ class _Drop:
     ) -> None:
         self._firm, self._origin = firm, origin
         self._reports.by_type[type(event)](event, number, time)
+
+    def define(self, event: StrategyDefined) -> None:
+        self._port.wake().outbox.send(DEFINITION, definition_fields(event))
 
     def _send(self, msg_type: str, fields: str) -> None:
         # The owner hears its EFID only if it sent one. Here several firms' reports are mixed.
@@ -62,6 +75,9 @@ class DropCopies:
         for number, event in enumerate(step.events, step.first_event):
             if isinstance(event, OrderEvent | FillAdjusted):
                 self._copy(event, number, step.time_ns)
+            elif isinstance(event, StrategyDefined) and event.strategy is not None:
+                for drop in self._by_session.get(event.session, ([], ""))[0]:
+                    drop.define(event)
 
     def restore(self, batch: Batch) -> None:
         for step in batch.steps:

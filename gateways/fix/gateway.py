@@ -125,11 +125,12 @@ class FixGateway:
                 port.wake()
                 port.reports.by_type[FillAdjusted](event, number, time)
         elif isinstance(event, MassCancelled) and isinstance(command := step.command, MassCancel):
-            for session, msg_type, fields in (
-                *purge_notices(command, step.events, time),
-                *answer(command, event, time),
-            ):
-                if port := self._ports.get(session):
+            for session, msg_type, fields in purge_notices(command, step.events, time):
+                port = self._ports.get(session)
+                if port and port.session.settings.market == "options":  # equities have no notice
+                    port.wake().outbox.send(msg_type, fields)
+            if port := self._ports.get(event.session):
+                for _, msg_type, fields in answer(command, event, time):
                     port.wake().outbox.send(msg_type, fields)
 
     def _connected(self) -> list[Port]:

@@ -49,7 +49,7 @@ class MassCancels:
             message.get(11),
             message.get(7695),
             underlying=symbol,
-            group_ids=tuple(map(int, message.get_group(7698, 7699))),
+            group_ids=tuple(int(entry.given[7699]) for entry in message.entries(7698)),
             is_purge=settings.role == "purge",
         )
         command.refusal = next(_faults(message, command, settings.market), bad_symbol)

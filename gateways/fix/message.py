@@ -12,9 +12,10 @@ from operator import itemgetter
 
 from msgspec import Struct
 
-from gateways.fix.dialect import BEGIN_STRING, HEADER, LOGON, Dialect, Group, Layout
+from gateways.fix.dialect import BEGIN_STRING, HEADER, LOGON, Dialect, Group, Layout, tag_of
 from gateways.fix.faults import Fault, MalformedError, Problem
 from gateways.fix.fields import DATA_AFTER
+from gateways.fix.groups import Entry, GroupPlaces, tags_within
 from gateways.fix.values import check_value
 
 # A longer message is parsed the slow way and its shape is not kept. A longer value, other than a
@@ -43,7 +44,8 @@ class Shape:
         self.layout = layout if layout is not None and layout.role != "report" else None
         # Where each value is in `Message.values`. Tags that we ignore are left out.
         self.places: dict[int, int] = {}
-        self.group_places: dict[int, list[int]] = {}  # the same for members of repeating groups
+        self.groups: dict[int, GroupPlaces] = {}  # by count tag
+        self.known: list[tuple[int, int]] = []  # every tag and place, those in groups included
         self.problem = next(iter(self._place(tags)), None)
         self.is_request = self.layout is not None and self.layout.role == "request"
         self.envelope = self.picker(ENVELOPE_TAGS)
@@ -71,31 +73,41 @@ class Shape:
     def _place(self, tags: tuple[str, ...]) -> list[Problem]:
         fields = self.dialect.fields
         layout = self.layout or Layout("", "request", ())
-        header = {*HEADER.required, *HEADER.optional}
-        groups = [each for each in layout.optional if isinstance(each, Group)]
-        body = {*layout.required, *layout.optional, *(group.count_tag for group in groups)}
-        members = {member for group in groups for member in group.members}
+        header = set(map(tag_of, HEADER.required + HEADER.optional))
+        members = layout.required + layout.optional
+        body = set(map(tag_of, members))
+        owners: dict[int, GroupPlaces] = {}  # by the tags within them
+        for group in members:
+            if isinstance(group, Group):
+                self.groups[group.count_tag] = GroupPlaces(group, fields)
+                owners |= dict.fromkeys(tags_within(group), self.groups[group.count_tag])
+        numbers, known = list(map(int, tags)), {*header, *body, *owners}
+        self.known = [(tag, place) for place, tag in enumerate(numbers) if tag in known]
         # Engines put all sorts of things in a Logon or an order, but not in a Heartbeat.
         is_closed = layout.role == "admin" and self.msg_type != LOGON
-        problems = []
+        problems = [Problem(Fault.INVALID_TAG, int(text)) for text in tags if text[0] in "-0"]
         in_body = False
-        for position, text in enumerate(tags):
-            tag = int(text)
-            if text[0] in "-0":
-                problems.append(Problem(Fault.INVALID_TAG, tag))
-            elif tag in members:
-                self.group_places.setdefault(tag, []).append(position)
-            elif tag in self.places:
+        at = 0
+        while at < len(numbers):
+            tag = numbers[at]
+            at += 1
+            if tag in self.places:
                 problems.append(Problem(Fault.REPEATED, fields[tag]))
             elif tag in header or tag in body:
-                self.places[tag] = position
+                self.places[tag] = at - 1
                 if in_body and tag in HEADER.required:
                     problems.append(Problem(Fault.OUT_OF_ORDER, fields[tag], "is a header field"))
                 in_body = in_body or tag in body
+                if tag in self.groups:
+                    at = self.groups[tag].take(numbers, at, known)
+            elif tag in owners:
+                owners[tag].note_stray(tag)
             elif is_closed and tag in fields:
                 problems.append(Problem(Fault.MISPLACED, fields[tag]))
-        missing = [tag for tag in HEADER.required + layout.required if tag not in self.places]
-        return problems + [Problem(Fault.MISSING, fields[tag]) for tag in missing]
+        required = map(tag_of, HEADER.required + layout.required)
+        return problems + [
+            Problem(Fault.MISSING, fields[tag]) for tag in required if tag not in self.places
+        ]
 
 
 class Message(Struct, gc=False):
@@ -108,16 +120,14 @@ class Message(Struct, gc=False):
         """Empty if the field is absent."""
         return self.values[self.shape.places.get(tag, -1)]
 
-    def get_group(self, count_tag: int, tag: int) -> list[str]:
-        """One member's value in each entry. Raises MalformedError if they are miscounted."""
-        fields = self.shape.dialect.fields
-        found = [self.values[place] for place in self.shape.group_places.get(tag, ())]
-        for value in found:
-            check_value(fields[tag], value)
-        if int(self.get(count_tag) or 0) != len(found):
-            advice = f"must be {len(found)}, the number of {fields[tag]} fields"
-            raise MalformedError(Fault.OUT_OF_RANGE, fields[count_tag], advice)
-        return found
+    def entries(self, count_tag: int) -> list[Entry]:
+        """Those of a repeating group, if it is there. Raises MalformedError."""
+        return self.shape.groups[count_tag].read(self.get(count_tag), self.values)
+
+    def given(self) -> dict[int, str]:
+        """The fields outside groups, once checked. Raises MalformedError."""
+        self.check()
+        return {tag: self.values[place] for tag, place in self.shape.places.items()}
 
     def check(self) -> None:
         """Raises MalformedError for the first thing wrong with its tags or its values."""
@@ -137,7 +147,7 @@ def parse(dialect: Dialect, raw: bytes) -> Message:
         raise ValueError("MsgType (35) is not the third field")
     find_shape = _cached_shape if len(raw) <= MAX_CACHED_BYTES else Shape
     shape = find_shape(dialect, values[2], tuple(tags))
-    for tag, place in shape.places.items():
+    for tag, place in shape.known:
         if not values[place]:
             problem = problem or Problem(Fault.EMPTY, dialect.fields[tag])
         elif len(values[place]) > MAX_CACHED_BYTES and tag != _TEXT:

@@ -5,11 +5,14 @@ from time import time_ns
 import structlog
 
 from exchange.journal.records import Traffic
-from exchange.model.commands import Command, SessionDown, SessionUp
+from exchange.model.commands import Command, DefineStrategy, SessionDown, SessionUp
+from exchange.model.events import StrategyDefined
 from exchange.settings.sessions import SessionSettings
 from gateways.commit_cycle import AwakePorts
+from gateways.fix.dialect import DEFINITION
 from gateways.fix.markets import REPORTS, REQUESTS
 from gateways.fix.message import Message
+from gateways.fix.options.definitions import definition_fields
 from gateways.fix.outbox import Output, Resend
 from gateways.fix.resend import replay
 from gateways.fix.session import Session
@@ -100,6 +103,11 @@ class Port:
         command = self._requests.translate(message)
         if command is None:
             _log.info("dropped for PossResend (97)", session=self.key, cl_ord_id=message.get(11))
+        elif type(command) is DefineStrategy:
+            # Answered here, as only the request has the Account that the answer repeats.
+            for event in self._hub.submit(command):
+                if isinstance(event, StrategyDefined):
+                    self.wake().outbox.send(DEFINITION, definition_fields(event, message.get(1)))
         else:
             self._hub.submit(command)
 

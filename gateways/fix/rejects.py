@@ -15,14 +15,9 @@ def reject_fields(message: Message, seq: int, problem: Problem) -> str:
 
 
 def business_reject_fields(message: Message, seq: int) -> str:
-    shape = message.shape
-    if name := shape.dialect.not_simulated.get(shape.msg_type):
-        why = f"{name} (35={shape.msg_type}) is not simulated"
-    else:
-        why = f"EDGX does not take 35={shape.msg_type}"
     return (
         f"{_reference(message, seq)}380={_UNSUPPORTED_MESSAGE_TYPE}\x01"
-        f"58=Unsupported Message Type: {why}\x01"
+        f"58=Unsupported Message Type: this port does not take 35={message.shape.msg_type}\x01"
     )
 
 

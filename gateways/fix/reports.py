@@ -23,7 +23,7 @@ from exchange.model.events import (
     Restated,
 )
 from exchange.model.ids import base36, format_exec_id, format_order_id
-from exchange.model.orders import Instructions, Side, TradeSide
+from exchange.model.orders import Instructions, Order, Side, TradeSide
 from exchange.model.prices import average_price, format_price
 from exchange.model.reasons import Reason
 from exchange.settings.sessions import SessionSettings
@@ -109,11 +109,18 @@ class Reports(ABC):
     def _adjusted_order_fields(self, side: TradeSide) -> str:
         """What a bust or correction says of the order and its instrument."""
 
+    def _compound_fields(self, order: Order, simple_fields: str) -> str:
+        """The body fields of an order that has legs or is part of a cross."""
+        return simple_fields
+
     def _restatement_code(self, event: Restated) -> int:
         return _RESTATEMENT_CODES[event.cause]
 
     def _accepted(self, event: Accepted, number: int, time: str) -> None:
-        rest = _ACKNOWLEDGED[event.liquidity]
+        # How a cross will trade is not known yet.
+        rest = _ACKNOWLEDGED[event.liquidity] if event.order.cross is None else _NO_FILL
+        if event.auction_id is not None:
+            rest += f"9370={format_order_id(event.auction_id)}\x01"
         if self._settings.report_working_price:
             rest += _working_price_fields(event)
         self._report(event, _NOT_A_FILL + number, time, "150=0\x0139=0\x01", rest)
@@ -175,6 +182,8 @@ class Reports(ABC):
         route, terms = self._order_fields(
             order.how, order.symbol, order.side, order.price, self._settings.report_capacities
         )
+        if order.legs or order.cross is not None:
+            terms = self._compound_fields(order, terms)
         order_id = format_order_id(event.order_id) if event.order_id else "NONE"
         if filled:
             average = format_price(average_price(event.notional, filled))

@@ -274,7 +274,9 @@ class Session:
             elif shape.layout is not None:
                 self._check_latency(message)
                 self._act_on_admin(message)
-            elif shape.msg_type in dialect.FIX_42_TYPES.union(shape.dialect.not_simulated):
+            elif (
+                shape.msg_type in dialect.FIX_42_TYPES or shape.msg_type in dialect.OPTIONS.messages
+            ):
                 if shape.msg_type != dialect.BUSINESS_REJECT:  # two engines could trade them
                     self.outbox.send(dialect.BUSINESS_REJECT, business_reject_fields(message, seq))
             else:

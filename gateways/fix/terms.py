@@ -14,7 +14,7 @@ from exchange.model.orders import MAX_QTY, Capacity, Instructions, Side, TimeInF
 from exchange.model.prices import DOLLAR, PriceRangeError, parse_price
 from exchange.model.reasons import Reason
 from exchange.model.times import NEVER_NS
-from gateways.fix.dialect import EQUITIES, NEW_ORDER, OPTIONS, Dialect
+from gateways.fix.dialect import EQUITIES, NEW_ORDER, OPTIONS, QCC_STOCK_TAGS, Dialect
 from gateways.fix.message import Picker, Shape
 from gateways.fix.values import check_value, parse_timestamp
 from gateways.order_entry import ROUTINGS, SPELLINGS, STOP_TYPES, TIF_CODES
@@ -26,7 +26,11 @@ FIELDS = EQUITIES.fields | OPTIONS.fields
 _BOE_NAMES = {115: "ClearingFirm", 439: "CMTANumber", 109: "ClientIDAttr"}
 ECHO_NAMES = {
     tag: _BOE_NAMES.get(tag, FIELDS[tag].name)
-    for tag in (115, 116, 1, 439, 440, 9324, 7933, 9732, 109, 22017, 65, 5700, 9416, 9622)
+    for tag in (
+        *(115, 116, 1, 439, 440, 9324, 7933, 9732, 109, 22017),
+        *(22008, 22016, 22026, 22028, *QCC_STOCK_TAGS),
+        *(65, 5700, 9416, 9622),
+    )
 }
 
 Spellings = Mapping[int, tuple[re.Pattern[str], str]]

@@ -15,6 +15,7 @@ WHOLE_SECOND_LENGTH = len("YYYYMMDD-HH:MM:SS")
 
 _INTEGER = re.compile(r"-?0*[0-9]{1,10}")
 _MONTH = re.compile(r"[0-9]{6}")
+_DATE = re.compile(r"[0-9]{8}")
 _SECOND = re.compile(r"([0-9]{4})([0-9]{2})([0-9]{2})-([0-9]{2}):([0-9]{2}):([0-5][0-9]|60)")
 _FRACTION = re.compile(r"(\.[0-9]{1,12})?")
 _THREE_DIGITS = [f"{number:03d}" for number in range(1_000)]
@@ -65,10 +66,16 @@ def _check_month(text: str) -> None:
         raise ValueError(text)
 
 
+def _check_date(text: str) -> None:
+    if not _DATE.fullmatch(text):
+        raise ValueError(text)
+
+
 _FORMATS: dict[str, tuple[Callable[[str], object], str]] = {
     "INT": (parse_int, "a whole number of up to 10 digits"),
     "DAYOFMONTH": (parse_int, "a day of the month such as 15"),
     "MONTHYEAR": (_check_month, "YYYYMM"),
+    "LOCALMKTDATE": (_check_date, "YYYYMMDD"),
     "PRICE": (parse_price, "a decimal number such as 1.25"),
     "QTY": (parse_price, "a number such as 10"),
     "UTCTIMESTAMP": (parse_timestamp, "YYYYMMDD-HH:MM:SS, with or without a fraction"),

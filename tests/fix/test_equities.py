@@ -148,6 +148,8 @@ def test_only_a_purge_session_cancels_in_bulk_and_a_drop_gets_the_fills(exchange
     assert told(algo.drain(), 11) == [("4", "B")]
     assert told(algo.request("D", BUY | {11: "D", 55: "BRK.B"})) == [("8",)]
     assert told(algo.request("D", BUY | {11: "D", 55: "BRK.B", 7692: "S"})) == [("0",)]
+    assert told(purge.request("F", {7700: "AS", 7695: "Q"}), 7696) == [("M", "2")]
+    assert algo.drain() == []
 
 
 @needs_quickfix

@@ -179,9 +179,7 @@ def test_a_stale_session_message_is_fine_when_the_clock_check_is_off(algo):
     algo.expect("0", {112: "x"})
 
 
-@pytest.mark.parametrize(
-    ("msg_type", "name"), [("AB", "NewOrderMultileg"), ("s", "NewOrderCross"), ("H", "35=H")]
-)
+@pytest.mark.parametrize(("msg_type", "name"), [("E", "35=E"), ("H", "35=H")])
 def test_other_requests_are_refused_by_name(algo, msg_type, name):
     algo.send(msg_type, [(11, "A"), (654, 1), (654, 2)])
     assert name in algo.expect("j", {45: 2, 372: msg_type, 380: 3})[58]

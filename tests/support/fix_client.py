@@ -15,6 +15,14 @@ def utc_now():
     return datetime.now(UTC).strftime("%Y%m%d-%H:%M:%S.%f")[:-3]
 
 
+def flattened(fields):
+    """A list of dicts is a repeating group."""
+    for tag, value in fields.items():
+        yield tag, len(value) if isinstance(value, list) else value
+        for entry in value if isinstance(value, list) else ():
+            yield from flattened(entry)
+
+
 class Message(dict):
     """Text by integer tag. `pairs` keeps their order and any repeats."""
 
@@ -48,7 +56,7 @@ class FixClient:
     def encode(self, msg_type, fields=()):
         """`fields` is a dict or pairs. It may override header tags, and None leaves a tag out.
         The message takes the next sequence number unless it gives its own."""
-        pairs = list(fields.items() if isinstance(fields, dict) else fields)
+        pairs = list(flattened(fields) if isinstance(fields, dict) else fields)
         header = {8: "FIX.4.2", 35: msg_type, 34: self.next_out, **self.header, 52: utc_now()}
         overrides = {tag: v for tag, v in pairs if tag in {*header, 43, 97, 115, 116, 122}}
         self.next_out += 34 not in overrides

@@ -58,6 +58,7 @@ def _pairs(fields):
     return [
         (tag, list(map(_pairs, value)) if isinstance(value, list) else str(value))
         for tag, value in fields.items()
+        if value is not None
     ]
 
 

@@ -51,10 +51,10 @@ def add_field(message, tag, value):
         for entry in value:
             group = quickfix.Group(tag, entry[0][0])
             for member, text in entry:
-                group.setField(member, text)
+                add_field(group, member, text)
             message.addGroup(group)
     else:
-        part = message.getHeader() if message.isHeaderField(tag) else message
+        part = message.getHeader() if quickfix.Message.isHeaderField(tag) else message
         part.setField(tag, value)
 
 

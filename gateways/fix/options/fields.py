@@ -2,8 +2,8 @@
 
 from gateways.fix.fields import ORDER_FIELDS, table
 
-OPTIONS_FIELDS = ORDER_FIELDS | table(
-    (18, "ExecInst", "CHAR", "f=INTERMARKET_SWEEP G=ALL_OR_NONE"),
+_SIMPLE_FIELDS = table(
+    (18, "ExecInst", "CHAR", "f=INTERMARKET_SWEEP G=ALL_OR_NONE s=SWEEP"),
     (40, "OrdType", "CHAR", "1=MARKET 2=LIMIT 3=STOP 4=STOP_LIMIT"),
     (
         47,
@@ -17,7 +17,7 @@ OPTIONS_FIELDS = ORDER_FIELDS | table(
     (75, "TradeDate", "LOCALMKTDATE"),
     (77, "OpenClose", "CHAR", "O=OPEN C=CLOSE N=NONE"),
     (109, "ClientID", "STRING"),
-    (167, "SecurityType", "STRING", "OPT=OPTION"),
+    (167, "SecurityType", "STRING", "OPT=OPTION MLEG=MULTILEG EQ=STOCK"),
     (200, "MaturityMonthYear", "MONTHYEAR"),
     (201, "PutOrCall", "INT", "0=PUT 1=CALL"),
     (202, "StrikePrice", "PRICE"),
@@ -27,7 +27,7 @@ OPTIONS_FIELDS = ORDER_FIELDS | table(
     (424, "DayOrderQty", "QTY"),
     (425, "DayCumQty", "QTY"),
     (426, "DayAvgPx", "PRICE"),
-    (442, "MultiLegReportingType", "CHAR", "1=SINGLE_SECURITY"),
+    (442, "MultiLegReportingType", "CHAR", "1=SINGLE_SECURITY 2=LEG 3=PACKAGE"),
     (1462, "TargetPartyID", "STRING"),
     (7694, "ContraCapacity", "CHAR"),
     (7933, "RoutingFirmID", "STRING"),
@@ -38,11 +38,18 @@ OPTIONS_FIELDS = ORDER_FIELDS | table(
         " ".join(
             f"{first}{second}={routing}{step_up}"
             for first, routing in zip(
-                "BPRSX",
-                ("BOOK_ONLY", "POST_ONLY", "ROUTABLE", "SUPER_AGGRESSIVE", "AGGRESSIVE"),
+                "BPRSXD",
+                (
+                    "BOOK_ONLY",
+                    "POST_ONLY",
+                    "ROUTABLE",
+                    "SUPER_AGGRESSIVE",
+                    "AGGRESSIVE",
+                    "COMPLEX_ONLY",
+                ),
                 strict=True,
             )
-            for second, step_up in (("", ""), ("L", "_NO_STEP_UP"), ("S", "_STEP_UP"))
+            for second, step_up in (("", ""), ("L", "_NO_AUCTION"), ("S", "_AUCTION"))
         ),
     ),
     (9324, "ClearingOptionalData", "STRING"),
@@ -59,3 +66,52 @@ OPTIONS_FIELDS = ORDER_FIELDS | table(
     (22058, "SubreasonText", "STRING"),
     (25019, "OCCClearingNumber", "STRING"),
 )
+
+_COMPLEX_FIELDS = table(
+    (323, "SecurityResponseType", "INT", "1=ACCEPTED 2=ACCEPTED_WITH_CHANGES 5=REJECTED"),
+    (527, "SecondaryExecID", "STRING"),
+    (555, "NoLegs", "INT"),
+    (564, "LegPositionEffect", "CHAR", "O=OPEN C=CLOSE N=NONE"),
+    (600, "LegSymbol", "STRING"),
+    (608, "LegCFICode", "STRING", "OC=CALL OP=PUT E=STOCK"),
+    (611, "LegMaturityDate", "LOCALMKTDATE"),
+    (612, "LegStrikePrice", "PRICE"),
+    (623, "LegRatioQty", "QTY"),
+    (624, "LegSide", "CHAR", "1=BUY 2=SELL 5=SELL_SHORT 6=SELL_SHORT_EXEMPT"),
+    (654, "LegRefID", "STRING"),
+    (6253, "DrillThruProtection", "PRICE"),
+    (8641, "NoOfSecurities", "INT"),
+    (22008, "EquityPartyID", "STRING"),
+    (
+        22016,
+        "EquityExDestination",
+        "CHAR",
+        "C=BROKER_C P=BROKER_P F=BROKER_F L=BROKER_L S=BROKER_S",
+    ),
+    (22026, "CrossInitiator", "STRING"),
+    (22028, "CrossOnBehalfOfID", "STRING"),
+    (22624, "EquityLegShortSell", "CHAR", "5=SELL_SHORT 6=SELL_SHORT_EXEMPT"),
+)
+
+_CROSS_FIELDS = table(
+    (78, "NoAllocs", "INT"),
+    (80, "AllocQty", "QTY"),
+    (548, "CrossID", "STRING"),
+    (549, "CrossType", "INT", "1=AIM 2=QCC 3=SAM"),
+    (550, "CrossPrioritization", "INT", "1=BUY 2=SELL"),
+    (552, "NoSides", "INT"),
+    (6438, "CrossExclusionIndicator", "BOOLEAN", "Y=YES N=NO"),
+    (9040, "AutoMatch", "CHAR", "0=OFF 1=MARKET 2=LIMIT 3=MARKET_UNADJUSTED 4=LIMIT_UNADJUSTED"),
+    (9044, "AutoMatchPrice", "PRICE"),
+    (9849, "LastPriority", "CHAR", "0=OFF 1=ON"),
+    (9946, "GiveUpFirmID", "STRING"),
+    (22011, "EquityTradePrice", "PRICE"),
+    (22012, "EquityTradeSize", "QTY"),
+    (22013, "EquityTradeVenue", "STRING"),
+    (22014, "EquityBuyClearingFirm", "STRING"),
+    (22015, "EquitySellClearingFirm", "STRING"),
+    (22019, "LegPositionEffects", "STRING"),
+    (22060, "EquityTransactTime", "UTCTIMESTAMP"),
+)
+
+OPTIONS_FIELDS = ORDER_FIELDS | _SIMPLE_FIELDS | _COMPLEX_FIELDS | _CROSS_FIELDS

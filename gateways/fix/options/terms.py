@@ -6,10 +6,12 @@ from functools import lru_cache
 from msgspec import structs
 
 from exchange.model import reasons
+from exchange.model.ids import parse_id
 from exchange.model.instruments import MAX_STRIKE, Right, osi_symbol, split_osi
 from exchange.model.orders import Instructions
 from exchange.model.reasons import Reason
 from gateways.fix.dialect import OPTIONS, SERIES_TAGS
+from gateways.fix.faults import Fault, MalformedError
 from gateways.fix.terms import (
     FIELDS,
     SHARED_SPELLINGS,
@@ -27,6 +29,9 @@ NAME_TAGS = (55, *SERIES_TAGS)
 TERM_TAGS = term_tags(OPTIONS, *NAME_TAGS)
 
 _SPELLINGS = SHARED_SPELLINGS | {
+    22008: SPELLINGS["ClearingFirm"],
+    22026: SPELLINGS["ClearingFirm"],
+    22028: SPELLINGS["Account"],
     109: SPELLINGS["ClientIDAttr"],
     439: SPELLINGS["ClearingAccount"],
     440: SPELLINGS["ClearingAccount"],
@@ -38,14 +43,21 @@ _SPELLINGS = SHARED_SPELLINGS | {
 def read_terms(default_firm: str, values: tuple[str, ...]) -> Terms:
     """`values` are those of TERM_TAGS."""
     given = checked(OPTIONS, TERM_TAGS, values)
+    check_security_type(given, "OPT")
     reading = Reading(given)
+    if given.get(9303, "").startswith("D"):
+        reading.refuse(9303, "= D is for complex orders")
     reading.refuse_unsimulated(
         (18, given.get(18) == "G", "all or none"),
-        (9370, 9370 in given, "an auction response"),
         (9303, given.get(9303) in ("BS", "PS"), "the Step-Up auction"),
     )
     how = read_instructions(reading, default_firm)
     return Terms(how, SIDES[given[54]], pricing_of(given[40]), reading.refusal)
+
+
+def check_security_type(given: dict[int, str], expected: str) -> None:
+    if given.get(167, expected) != expected:
+        raise MalformedError(Fault.OUT_OF_RANGE, FIELDS[167], f"must be {expected} in this message")
 
 
 def pricing_of(ord_type: str) -> Pricing:
@@ -56,15 +68,20 @@ def read_instructions(reading: Reading, default_firm: str) -> Instructions:
     given = reading.given
     reading.refuse_unsimulated(
         (9303, given.get(9303, "R")[0] in "SX", "re-routing a resting order"),
+        (18, given.get(18) == "s", "an AIM sweep"),
         (9400, given.get(9400) == "DIRC", "directed routing"),
         (100, 100 in given, "directed routing"),
     )
     reading.check_spellings(_SPELLINGS)
+    auction_id = parse_id(given.get(9370, "")) or None
+    if 9370 in given and auction_id is None:
+        reading.refuse(9370, "must be the auction's ID in base 36, as an OrderID is written")
     return structs.replace(
         reading.instructions(default_firm, TIMES_IN_FORCE[given.get(59, "0")]),
         open_close=OPEN_CLOSE.get(given.get(77, "")),
         slide=SLIDES.get(given.get(9479, "")),
         preferred=given.get(1462, ""),
+        auction_id=auction_id,
     )
 
 
