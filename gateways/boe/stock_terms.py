@@ -68,7 +68,6 @@ def read_terms(default_firm: str, items: Items) -> Terms:
     peg = PEGS.get(get("ExecInst", ""))
     how = structs.replace(
         how,
-        routing="book_only" if peg and "RoutingInst" not in given else how.routing,
         slide=EQUITY_SLIDES.get(display),
         short=SHORT_SALES.get(side),
         hidden=display != _VISIBLE_PEG if peg else display in _HIDDEN,
@@ -97,8 +96,6 @@ def _conflicts(given: Fields, how: Instructions) -> Iterator[Reason]:
     if (given.get("OrdType") == PEGGED_TYPE) != (how.peg is not None):
         text = f"A peg needs OrdType P, and ExecInst one of {' '.join(PEGS)}"
         yield refusal(text, rule=rules.PEG_TERMS)
-    if how.peg and how.routing == "route":
-        yield refusal("A peg cannot route: send RoutingInst B or P", rule=rules.PEG_TERMS)
     if given.get("DisplayIndicator") == _VISIBLE_PEG and not how.peg:
         yield refusal("DisplayIndicator v is for pegs only", rule=rules.PEG_TERMS)
     if how.short and given.get("LocateReqd") == "Y":
@@ -113,4 +110,4 @@ def _conflicts(given: Fields, how: Instructions) -> Iterator[Reason]:
 def read_ticker(root: str, suffix: str) -> tuple[str, Reason | None]:
     if not root:
         return "", refusal("Symbol is required", reasons.UNKNOWN_SYMBOL)
-    return printable(f"{root}.{suffix}" if suffix else root), None
+    return printable(f"{root}.{suffix.lstrip('./')}" if suffix else root), None

@@ -193,7 +193,6 @@ def test_a_reserve_refill_is_restated(stocks, trader):
         ({"Capacity": "C"}, "Capacity must be one of A P R"),
         ({"OrdType": "P"}, "ExecInst one of"),
         ({"ExecInst": "M"}, "needs OrdType P"),
-        (PEG | {"RoutingInst": "R"}, "cannot route"),
         ({"DisplayIndicator": "v"}, "pegs only"),
         ({"PegDifference": 100}, "offset"),
         ({"Side": "5", "LocateReqd": "Y"}, "LocateReqd"),
