@@ -78,6 +78,7 @@ class Reports(ABC):
     ) -> None:
         self._settings = settings
         self._send = send
+        self._with_capacity = settings.report_capacities
         # Cboe's tables have no report for a stop that is triggered.
         self._wants_restatement = {
             "repriced": True,
@@ -180,7 +181,7 @@ class Reports(ABC):
     ) -> None:
         order, filled = event.order, event.filled
         route, terms = self._order_fields(
-            order.how, order.symbol, order.side, order.price, self._settings.report_capacities
+            order.how, order.symbol, order.side, order.price, self._with_capacity
         )
         if order.legs or order.cross is not None:
             terms = self._compound_fields(order, terms)

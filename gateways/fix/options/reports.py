@@ -32,7 +32,7 @@ class OptionsReports(Reports):
 
     def _filled(self, event: Filled, number: int, time: str) -> None:
         kind = PARTLY_FILLED if event.leaves else FILLED
-        capacity = event.contra_capacity if self._settings.report_capacities else None
+        capacity = event.contra_capacity if self._with_capacity else None
         day = self._trading_date()
         if event.legs or event.auction_id is not None or event.order.cross is not None:
             reporting_type = PACKAGE if event.legs else SINGLE
@@ -48,7 +48,7 @@ class OptionsReports(Reports):
 
     def _report_legs(self, event: Filled, time: str) -> None:
         """A leg's quantities are the order's, in that leg's own contracts or shares."""
-        order, with_capacity = event.order, self._settings.report_capacities
+        order, with_capacity = event.order, self._with_capacity
         ratios = {leg.symbol: abs(leg.ratio) for leg in order.legs}
         shared = f"{cross_fields(order)}{_linking_fields(event)}58={event.rule}\x0160={time}\x01"
         reported: Counter[str] = Counter()
@@ -79,7 +79,7 @@ class OptionsReports(Reports):
         if not order.legs:
             return simple_fields + cross_fields(order)
         package = package_fields(
-            order.how, order.symbol, order.side, order.price, self._settings.report_capacities
+            order.how, order.symbol, order.side, order.price, self._with_capacity
         )
         return package + cross_fields(order)
 
@@ -89,7 +89,7 @@ class OptionsReports(Reports):
     def _adjusted_order_fields(self, side: TradeSide) -> str:
         order = side.order
         fields = {
-            167: "MLEG" if order.legs else "OPT",
+            167: "OPT",  # complex trades are never adjusted
             54: SIDE_CODES[order.side],
             77: order.how.open_close and OPEN_CLOSE_CODES[order.how.open_close],
             9730: LIQUIDITY_CODES[side.liquidity],

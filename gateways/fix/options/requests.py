@@ -43,12 +43,13 @@ class OptionsRequests(Requests):
     def __init__(self, session: Session, venue: Venue) -> None:
         super().__init__(session, venue, _GRAMMAR)
         self._listing = venue.listing
+        self._strategies = venue.listing.strategies
 
     def translate(self, message: Message) -> Command | None:
         msg_type = message.shape.msg_type
         if msg_type == NEW_ORDER:
             command = self._new_order(message)
-            if command is not None and command.order.symbol in self._listing.strategies:
+            if command is not None and command.order.symbol in self._strategies:
                 command.refusal = command.refusal or _NOT_SIMPLE
             return command
         if msg_type == CANCEL:
