@@ -22,6 +22,14 @@ def test_an_empty_file_gives_the_defaults():
     assert parse_settings("") == Settings()
 
 
+@pytest.mark.parametrize(
+    ("stock_price", "text"), [(56, "equities.XYZ.start_price gives XYZ another"), (0, "too small")]
+)
+def test_a_stock_and_its_class_share_one_start_price_above_zero(stock_price, text):
+    with pytest.raises(SettingsError, match=text):
+        parse_settings(f"{LISTED}start_price = 55\n[equities.XYZ]\nstart_price = {stock_price}\n")
+
+
 def test_the_contracts_example_is_accepted():
     contract = ROOT.parent / "shared" / "contract.md"
     if not contract.exists():
