@@ -103,6 +103,7 @@ class Order(FrozenRecord, frozen=True):
     # accepted it has both, and its side and net price are those of the strategy as listed.
     legs: tuple[Leg, ...] = ()
     cross: CrossTerms | None = None
+    is_flipped: bool = False  # its sender spelled the legs the other way round
 
 
 class TradeSide(FrozenRecord, frozen=True):

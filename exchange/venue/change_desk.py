@@ -54,6 +54,8 @@ class ChangeDesk:
             command = structs.replace(command, qty=order.terms.qty)
         if command.keeps_price:
             command = structs.replace(command, price=order.terms.price)
+        elif order.terms.is_flipped and command.price:  # signed as its sender spelled the legs
+            command = structs.replace(command, price=-command.price)
         reason = (
             command.refusal
             or _refuses_replace(self._floor.ports[command.session], shard, order, command)

@@ -65,6 +65,7 @@ class StrategyDesk:
         cross = order.cross
         return structs.replace(
             order,
+            is_flipped=True,
             side=_OTHER_SIDE[order.side],
             price=order.price and -order.price,
             cross=cross and structs.replace(cross, agency_side=_OTHER_SIDE[cross.agency_side]),

@@ -177,3 +177,18 @@ def test_all_or_none_trades_whole_at_the_end_of_its_auction_or_not_at_all(offere
     market.respond("R", offered, "4.10")
     assert sum(qty for qty, _ in fills(market.wait(100), "B")) == traded
     assert market.bids(market.strategy) == []
+
+
+@pytest.mark.parametrize(
+    "given, listed", [((2, 100), [2, 100]), ((2, 200), [1, 100]), ((6, 94), [3, 47])]
+)
+def test_lowest_terms_keep_round_lots_of_stock(given, listed):
+    answer = ComplexMarket().define((MID, given[0]), ("XYZ", given[1]))
+    assert [leg.ratio for leg in answer.strategy.legs] == listed
+
+
+def test_a_replace_is_priced_as_its_order_s_legs_were_spelled():
+    market = spread()
+    market.spelled("S", 5, "-4.00", (MID, 1), (LOW, -1))
+    market.replace("S", "S2", 5, "-4.05")
+    assert market.asks(market.strategy) == [(5, "4.05")]

@@ -5,7 +5,7 @@ from math import gcd
 
 from msgspec import structs
 
-from exchange.model.instruments import Series
+from exchange.model.instruments import Series, split_osi
 from exchange.model.orders import MAX_QTY, Leg
 
 MAX_LEGS = 12
@@ -16,7 +16,14 @@ MOST_COVERED_PER_SHARE = 8
 
 
 def lowest_terms(legs: Sequence[Leg]) -> list[Leg]:
-    common = gcd(*(leg.ratio for leg in legs)) or 1
+    """Whole hundreds of shares stay whole: 100 shares and 2 calls is not cut to 50 and 1."""
+    sizes = (
+        leg.ratio // SHARES_PER_CONTRACT
+        if leg.ratio % SHARES_PER_CONTRACT == 0 and split_osi(leg.symbol) is None
+        else leg.ratio
+        for leg in legs
+    )
+    common = gcd(*sizes) or 1
     return [structs.replace(leg, ratio=leg.ratio // common) for leg in legs]
 
 
