@@ -241,10 +241,15 @@ def test_random_flow_keeps_every_invariant(seed):
 
 
 def test_the_flow_reaches_the_rules_that_it_is_meant_to_mix():
-    told = [event for seed in range(SEEDS) for event in play(seed)]
-    assert {fill.rule for fill in of_type(told, events.Filled)} >= {
+    unreached = {
         rules.LEGGING, rules.COMPLEX_BOOK, rules.COMPLEX_PRICES, rules.COMPLEX_OPENING, rules.COA,
         rules.AIM_ALLOCATION, rules.C_AIM_ALLOCATION, rules.C_AIM_CUSTOMER_CROSS, rules.QCC,
+        *get_args(events.AuctionEnd),
     }  # fmt: skip
-    causes = {ended.cause for ended in of_type(told, events.AuctionEnded)}
-    assert causes == set(get_args(events.AuctionEnd))
+    for seed in range(100):  # a change of rules moves the rare endings to other seeds
+        told = play(seed)
+        unreached -= {fill.rule for fill in of_type(told, events.Filled)}
+        unreached -= {ended.cause for ended in of_type(told, events.AuctionEnded)}
+        if not unreached:
+            break
+    assert not unreached
