@@ -32,13 +32,13 @@ def read_text(path: Path, max_bytes: int) -> str:
 def decode_text(data: bytes) -> str:
     """With plain newlines. Bytes that are not UTF-8 become U+FFFD: no code page is guessed, and
     they do no harm in a comment."""
-    encoding = _wide_encoding(data)
+    encoding = wide_encoding(data)
     text = data.decode(encoding) if encoding else data.decode("utf-8", "replace")
     text = text.lstrip("\ufeff").rstrip(_END_OF_FILE)
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _wide_encoding(data: bytes) -> str | None:
+def wide_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
