@@ -10,7 +10,10 @@ from gateways.cli.book import book
 from gateways.cli.check import check
 from gateways.cli.decode import decode
 from gateways.cli.dictionary import dictionary
+from gateways.cli.explain import explain
+from gateways.cli.import_log import import_log
 from gateways.cli.init import init
+from gateways.cli.log import log
 from gateways.cli.order import order
 from gateways.cli.output import printable
 from gateways.cli.serve import serve
@@ -24,7 +27,19 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _command in (serve, init, check, dictionary, order, book, watch, decode):
+for _command in (
+    serve,
+    init,
+    check,
+    dictionary,
+    order,
+    book,
+    watch,
+    decode,
+    explain,
+    log,
+    import_log,
+):
     app.command()(_command)
 
 
