@@ -76,6 +76,10 @@ class Exchange:
         self._next_seq: dict[str, int] = {}
         self._hub.start()
 
+    @property
+    def now_ns(self) -> int:
+        return self._hub.clock.now_ns()
+
     def move_clock(self, to_ns: int) -> None:
         if to_ns >= self.venue.timers.next_ns:
             self._hub.move_clock(max(to_ns, self._hub.clock.now_ns()))

@@ -92,7 +92,7 @@ async def _build(
         def record(verdict: Verdict) -> None:
             summary.verdicts[verdict.verdict] += 1
             summary.staged_orders += bool(verdict.staged)
-            summary.cannot_be_known.update(each.why for each in verdict.unknown)
+            summary.cannot_be_known.update(sorted({each.why for each in verdict.unknown}))
             file.write(msgspec.json.encode(verdict) + b"\n")
 
         await player.play(record)

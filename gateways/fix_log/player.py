@@ -102,9 +102,7 @@ class Player:
             self._stories.hear_ours(report)
 
     def _hear_logged(self, report: Entry) -> None:
-        if not report.is_answer or report.get(150) == "4":
-            # Not for an acknowledgement: its time has been used, and may be ahead of a request's.
-            self._exchange.move_clock(report.time_ns(60) or 0)
+        self._exchange.move_clock(report.time_ns(60) or 0)
         if (heard := self._stories.hear_logged(report)) is None:
             return
         story, turn = heard

@@ -10,11 +10,12 @@ from itertools import count
 
 from exchange.book.order import LiveOrder
 from exchange.model import reasons
-from exchange.model.commands import AwayQuote, CancelOrder, NewOrder
+from exchange.model.commands import AwayQuote, CancelOrder, ForceOpen, NewOrder
 from exchange.model.events import Accepted
 from exchange.model.ids import parse_id
 from exchange.model.orders import STAGED, Instructions, Order, Side, TimeInForce
 from exchange.model.prices import format_price
+from exchange.model.times import at as at_time
 from gateways.fix_log.entries import Entry
 from gateways.fix_log.exchange import Exchange
 from gateways.fix_log.stories import Stories, Story
@@ -41,6 +42,7 @@ class Stager:
         for report in self._timeline.reports(request.client, name):
             if answer is None or report.number >= answer.number:
                 return
+            self._exchange.move_clock(report.time_ns(60) or 0)
             self.follow(report, story)
 
     def follow(self, report: Entry, story: Story) -> None:
@@ -52,9 +54,17 @@ class Stager:
         elif report.get(150) in ("4", "C") and report.letter != reasons.USER:
             self.withdraw(story, f"the logged cancel ({report.get(58) or 'no reason given'})")
 
+    def open_for(self, story: Story) -> None:
+        """Opens the order's series, or its legs, if only the lack of quotes keeps them shut."""
+        strategy = self._exchange.venue.listing.strategies.get(story.symbol)
+        for symbol in [leg.symbol for leg in strategy.legs] if strategy else [story.symbol]:
+            if self._waits_to_open(symbol):
+                self._exchange.submit(ForceOpen(symbol))
+                story.staged.append(f"the opening of {symbol}")
+
     def withdraw(self, story: Story, what: str) -> None:
         if (order := self._live(story)) is not None:
-            self._exchange.submit(CancelOrder(STAGED, "", order_id=order.order_id))
+            self._remove(order.order_id)
             if self._live(story) is None:
                 story.staged.append(what)
                 story.has_staged_end = True
@@ -65,6 +75,7 @@ class Stager:
         placed: list[int] = []
         quoted: list[str] = []
         symbol = story.symbol
+        self.open_for(story)
         fills = self._taken_on_arrival(request) if self._exchange.venue.floor.locate(symbol) else []
         own = self._own_contras(fills)
         for fill in fills:
@@ -77,15 +88,16 @@ class Stager:
             side: Side = "sell" if fill.get(54) == "1" else "buy"
             if fill.get(9730).startswith(_ROUTED):
                 quoted.append(venue := f"{FIRM}{len(quoted) + 1}")
-                sides = (price, qty, None, 0) if side == "buy" else (None, 0, price, qty)
-                self._exchange.submit(AwayQuote(symbol, *sides, venue))
+                bid, ask = (price, None) if side == "buy" else (None, price)
+                sizes = (qty, 0) if side == "buy" else (0, qty)
+                self._exchange.submit(AwayQuote(symbol, bid, sizes[0], ask, sizes[1], venue))
                 story.staged.append(f"an away quote to {side} {qty} at {format_price(price)}")
             elif order_id := self._order(symbol, side, qty, price, "day"):
                 placed.append(order_id)
                 story.staged.append(f"a resting order to {side} {qty} at {format_price(price)}")
         yield
-        for order_id in filter(self._exchange.venue.live_order, placed):
-            self._exchange.submit(CancelOrder(STAGED, "", order_id=order_id))
+        for order_id in placed:
+            self._remove(order_id)
         for venue in quoted:
             self._exchange.submit(AwayQuote(symbol, None, 0, None, 0, venue))
 
@@ -122,7 +134,7 @@ class Stager:
     def _hit(self, report: Entry, order: LiveOrder) -> None:
         """One order may have met several of the client's, and is staged whole to be shared out."""
         price = report.price(31)
-        if price is None or order.price is None or order.is_committed:
+        if price is None or order.is_committed or order.awaits_stop:
             return
         owed: dict[Story, int] = {}
         for fill in self._timeline.same_instant(report):
@@ -136,11 +148,28 @@ class Stager:
             if (live.symbol, live.sign) == (order.symbol, order.sign):
                 fill.is_done = True
                 owed[story] = min(fill.qty(32), fill.qty(14) - live.filled)
-        side = _OTHER_SIDE[order.terms.side]
-        qty = sum(max(each, 0) for each in owed.values())
-        if qty and self._order(order.symbol, side, qty, order.price, "ioc"):
+        if not (qty := sum(max(each, 0) for each in owed.values())):
+            return
+        symbol, side = order.symbol, _OTHER_SIDE[order.terms.side]
+        is_opening = self._waits_to_open(symbol)
+        at = price if is_opening or order.price is None else order.price
+        if order_id := self._order(symbol, side, qty, at, "day" if is_opening else "ioc"):
             for story in owed:
-                story.staged.append(f"an order to {side} {qty} at {format_price(order.price)}")
+                story.staged.append(f"an order to {side} {qty} at {format_price(at)}")
+                self.open_for(story)
+            self._remove(order_id)
+
+    def _waits_to_open(self, symbol: str) -> bool:
+        """A series opens on quotes, and our market has none."""
+        venue = self._exchange.venue
+        if (series := venue.listing.find(symbol)) is None:
+            return False
+        opens_ns = at_time(venue.trading_date, venue.settings.classes[series.root].opens_at)
+        return self._exchange.now_ns >= opens_ns and venue.view(symbol).status == "queuing"
+
+    def _remove(self, order_id: int) -> None:
+        if self._exchange.venue.live_order(order_id):
+            self._exchange.submit(CancelOrder(STAGED, "", order_id=order_id))
 
     def _order(self, symbol: str, side: Side, qty: int, price: int, tif: TimeInForce) -> int | None:
         """Its ID, if it was accepted."""

@@ -80,6 +80,9 @@ def judge(story: Story, session: str) -> Verdict:
         verdict.unknown.append(Unknown(story.blind_spot, story.symbol))
     elif story.opening is None and (story.logged.order_id or not story.turns):
         verdict.unknown.append(Unknown(EARLIER_ORDER))
+    elif not any(turn.logged for turn in story.turns) and not story.logged.order_id:
+        for turn in story.turns:
+            _compare_turn(turn, verdict)
     elif all(_compare_turn(turn, verdict) for turn in story.turns):
         _compare_lives(story, verdict)
     verdict.verdict = "differs" if verdict.differences else "unknown" if verdict.unknown else "same"

@@ -167,3 +167,16 @@ def test_a_log_far_longer_than_what_is_kept_in_memory(tmp_path, monkeypatch):
         log.ask("F", {11: f"C{number}", 37: log.order_id(f"A{number}X")})
         log.report(f"C{number}", 4, about=f"A{number}X")
     assert imported(tmp_path, log)[0].verdicts == {"same": 100, "differs": 0, "unknown": 0}
+
+
+def test_a_log_that_begins_before_the_opening(tmp_path):
+    log = Log()
+    log.now -= timedelta(hours=1)
+    log.rest("A")
+    log.now += timedelta(minutes=30)
+    log.fill("A", 4, "1.20", "C")
+    log.rest("B", 2, "1.30", more={59: 3})
+    log.fill("B", 2, "1.28", "R")
+    _, verdicts = imported(tmp_path, log)
+    assert outcomes(verdicts) == {"A": "same", "B": "same"}
+    assert f"the opening of {SYMBOL}" in verdicts["A"].staged
