@@ -1,6 +1,7 @@
 """Who gets how much of an incoming order at one price: Rule 21.8. Nothing here changes a book."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from contextvars import ContextVar
 from itertools import islice
 from typing import NamedTuple
 
@@ -20,9 +21,15 @@ class Entitlement(NamedTuple):
     rule: str
 
 
+# Set only while `explain` runs a step again. It sees each allocation before the book changes.
+Onlooker = Callable[[Level, int, Entitlement | None, list[Allotment]], None]
+ONLOOKER: ContextVar[Onlooker | None] = ContextVar("allocation_onlooker", default=None)
+_onlooker = ONLOOKER.get
+
+
 def allocate(level: Level, qty: int, entitlement: Entitlement | None = None) -> list[Allotment]:
     """Displayed Customers, the entitlement, the other displayed size, then the hidden size."""
-    shown = level.shown
+    shown, wanted = level.shown, qty
     allotments: list[Allotment] = []
     if shown.customers:
         qty = _serve_customers(shown, qty, rules.CUSTOMER, allotments)
@@ -36,6 +43,8 @@ def allocate(level: Level, qty: int, entitlement: Entitlement | None = None) -> 
     if qty and (hidden := level.hidden) is not None:
         qty = _serve_customers(hidden, qty, rules.NONDISPLAYED, allotments)
         allotments += pro_rata(hidden.pool, hidden.pool_size, qty, rules.NONDISPLAYED)
+    if (onlooker := _onlooker()) is not None:
+        onlooker(level, wanted, entitlement, allotments)
     return allotments
 
 
@@ -84,16 +93,25 @@ def _serve_customers(tier: Tier, qty: int, rule: str, allotments: list[Allotment
     return qty
 
 
+def participation(tier: Tier, qty: int, quotes: list[LiveOrder]) -> tuple[int, int, int]:
+    """The holder gets the greater of its pro-rata share and a percentage. Returns that share, the
+    percentage, and the contracts that the percentage comes to."""
+    pro_rata_share = 0
+    for order, share, _ in pro_rata(tier.pool, tier.pool_size, qty, rules.PRO_RATA):
+        if order in quotes:
+            pro_rata_share += share
+    percent = 60 if len(tier.pool) - len(quotes) == 1 else 40
+    return pro_rata_share, percent, qty * percent // 100
+
+
 def _share_with_entitlement(tier: Tier, qty: int, entitlement: Entitlement) -> list[Allotment]:
     quotes, rule = entitlement
     quoted = sum(quote.shown for quote in quotes)
     if rule == rules.DPM_SMALL_ORDER:
         granted = qty
     else:
-        plain = pro_rata(tier.pool, tier.pool_size, qty, rules.PRO_RATA)
-        pro_rata_share = sum(share for order, share, _ in plain if order in quotes)
-        percent = 60 if len(tier.pool) - len(quotes) == 1 else 40
-        granted = max(pro_rata_share, qty * percent // 100)
+        pro_rata_share, _, by_percent = participation(tier, qty, quotes)
+        granted = max(pro_rata_share, by_percent)
     granted = min(granted, quoted)  # (h)(4)
 
     allotments: list[Allotment] = []

@@ -1,12 +1,37 @@
 """Who trades with an Agency Order: Rules 21.19(e) and 21.22(e). Nothing here changes a book."""
 
 from collections import defaultdict
-from collections.abc import Container, Mapping
+from collections.abc import Callable, Container, Mapping
+from contextvars import ContextVar
+from typing import NamedTuple
 
 from exchange.book.order import LiveOrder
 from exchange.options.allocation import pro_rata
 from exchange.options.auctions.auction import Auction
 from exchange.options.auctions.markets import Piece
+
+FirmShares = dict[str, tuple[int, int]]  # the size that each firm counts for, and its share
+
+
+class Sharing(NamedTuple):
+    """How one price of an auction was shared."""
+
+    auction: Auction
+    price: int
+    wanted: int
+    interest: list[Piece]
+    allotted: list[Piece]
+    customers_qty: int
+    percent: int  # the initiator's, of what Customers left; 0 if it has none here
+    initiators_first: int  # by that percentage, or by auto-match
+    rounds: list[FirmShares]  # Priority Orders, then everyone
+    initiators_last: int  # what nobody else took
+
+
+# Set only while `explain` runs a step again.
+AUCTION_ONLOOKER: ContextVar[Callable[[Sharing], None] | None] = ContextVar(
+    "auction_onlooker", default=None
+)
 
 
 def allocate_agency_order(
@@ -47,16 +72,18 @@ def _share_level(
     on_offer = _size(customers) + sum(sizes.values()) + _size(reserve)
 
     allotted = _in_turn(customers, left)
-    initiators_qty = 0
+    wanted, customers_qty = left, _size(allotted)
+    initiators_qty = percent = 0
     is_final = price == auction.price or on_offer * (2 if is_there else 1) >= left
-    left -= _size(allotted)
+    left -= customers_qty
     if is_there and not is_final:
         initiators_qty = on_offer  # auto-match
     elif is_there and left and not auction.last_priority:
-        initiators_qty = max(1, left * (50 if len(firms) <= 1 else 40) // 100)
+        percent = 50 if len(firms) <= 1 else 40
+        initiators_qty = max(1, left * percent // 100)
     left -= initiators_qty
 
-    by_firm = _share_among_firms(firms, sizes, auction.priority_sizes, left)
+    by_firm, rounds = _share_among_firms(firms, sizes, auction.priority_sizes, left)
     for firm, qty in by_firm.items():
         allotted += _in_turn(firms[firm], qty)
     left -= sum(by_firm.values())
@@ -65,23 +92,35 @@ def _share_level(
     shares = _pro_rata(pool, left - _size(hidden))
     hidden += [Piece(order, qty, price, is_reserve=True) for order, qty in shares.items()]
     left -= _size(hidden)
-    return allotted + hidden, initiators_qty + (left if is_there and is_final else 0)
+    allotted += hidden
+    untaken = left if is_there and is_final else 0
+    if (onlooker := AUCTION_ONLOOKER.get()) is not None:
+        onlooker(
+            Sharing(
+                auction, price, wanted, level, allotted, customers_qty, percent, initiators_qty,
+                rounds, untaken,
+            )
+        )  # fmt: skip
+    return allotted, initiators_qty + untaken
 
 
 def _share_among_firms(
     firms: dict[str, list[Piece]], sizes: dict[str, int], priority: Mapping[str, int], qty: int
-) -> dict[str, int]:
+) -> tuple[dict[str, int], list[FirmShares]]:
     """Priority Orders pro-rata, then everyone pro-rata. A firm is as old as its oldest piece."""
     oldest = {pieces[0].order: firm for firm, pieces in firms.items()}
     given = dict.fromkeys(firms, 0)
+    rounds = []
     for caps in (priority, sizes):
         pool = {
             order: min(caps.get(firm, 0), sizes[firm] - given[firm])
             for order, firm in oldest.items()
         }
-        for order, share in _pro_rata(pool, qty - sum(given.values())).items():
+        shares = _pro_rata(pool, qty - sum(given.values()))
+        for order, share in shares.items():
             given[oldest[order]] += share
-    return given
+        rounds.append({oldest[o]: (size, shares.get(o, 0)) for o, size in pool.items() if size})
+    return given, rounds
 
 
 def _pro_rata(sizes: dict[LiveOrder, int], qty: int) -> dict[LiveOrder, int]:
