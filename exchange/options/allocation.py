@@ -34,7 +34,7 @@ def allocate(level: Level, qty: int, entitlement: Entitlement | None = None) -> 
     if shown.customers:
         qty = _serve_customers(shown, qty, rules.CUSTOMER, allotments)
     if qty and shown.pool:
-        share = min(qty, shown.pool_size)
+        share = qty if qty < shown.pool_size else shown.pool_size  # quicker than min()
         if entitlement is None:
             allotments += pro_rata(shown.pool, shown.pool_size, share, rules.PRO_RATA)
         else:
@@ -85,7 +85,7 @@ def pro_rata(pool: Iterable[PoolEntry], pool_size: int, qty: int, rule: str) -> 
 def _serve_customers(tier: Tier, qty: int, rule: str, allotments: list[Allotment]) -> int:
     """21.8(d)(1): in time order. Returns the contracts left."""
     for order, size in tier.customers.items():
-        share = min(qty, size)
+        share = qty if qty < size else size
         allotments.append((order, share, rule))
         qty -= share
         if not qty:

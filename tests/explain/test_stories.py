@@ -8,8 +8,9 @@ from msgspec import structs
 from exchange.journal.explain import find_orders, tell
 from exchange.journal.file import JournalReader, JournalWriter, create_journal
 from exchange.journal.records import Batch, Header
-from exchange.model.commands import SetHalt
+from exchange.model.commands import NewCross, SetHalt
 from exchange.model.events import Accepted, Filled
+from exchange.model.orders import CrossTerms
 from tests.support.complex_market import LOW, MID, ComplexMarket, filings_example, spread
 from tests.support.market import ALGO, Market
 from tests.support.stock_market import StockMarket
@@ -230,6 +231,29 @@ def test_an_auction_and_what_ended_it(explain):
     assert "8 went to the initiator" in text and "12 x 12/18 = 8" in text
     assert "40% of 20" in answer(explain(market, "INIT"))
     assert "The auction ended" in answer(ender)
+
+
+def test_one_of_several_contra_orders_is_told_its_own_share(explain):
+    market = ComplexMarket()
+    market.leg_market(MID, "1.00", "1.20")
+    agency, *contras = (
+        structs.replace(
+            market.terms(name, side, qty, "1.09", symbol=MID, firm="INIT"),
+            cross=CrossTerms("X", "aim", "buy"),
+        )
+        for name, side, qty in (("AGENCY", "buy", 20), ("BIG", "sell", 15), ("SMALL", "sell", 5))
+    )
+    market.run(NewCross(agency, contras))
+    market.wait(200)
+    assert "It got 5 of its 5 at 1.09" in answer(explain(market, "SMALL"))
+
+
+def test_an_arriving_quote_passes_over_market_makers(explain):
+    market = Market()
+    market.sell("MINE", 5, "1.20", capacity="M")
+    market.sell("PEER", 5, "1.20")
+    market.quote("DPMA", bid=(3, "1.20"))
+    assert "may not take Market Maker interest" in answer(explain(market, "MINE"))
 
 
 def test_a_halt(explain):

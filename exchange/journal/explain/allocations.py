@@ -43,6 +43,7 @@ class Allocation:
     allotted: Counter[int] = field(default_factory=Counter)  # by order ID
     stages: list[Passage] = field(default_factory=list)
     taken: list[str] = field(default_factory=list)  # a phrase for each stage so far that took any
+    is_initiator: bool = False
     own_size: int = 0
     own_share: int = 0
     own_reasons: list[str] = field(default_factory=list)
@@ -144,11 +145,11 @@ class Onlooker:
             working, claim = f"a small order gives it all {qty:,} that Customers left", qty
         else:
             share, percent, by_percent = participation(tier, qty, quotes)
-            others, claim = len(tier.pool) - len(quotes), max(share, by_percent)
-            count = f"{others:,} other non-Customer order{'s are' if others != 1 else ' is'} there"
+            claim = max(share, by_percent)
             working = (
                 f"the greater of its pro-rata share of {qty:,}, which is {share:,}, and {percent}% "
-                f"of {qty:,}, which is {by_percent:,} in whole contracts ({percent}% as {count})"
+                f"of {qty:,}, which is {by_percent:,} in whole contracts (it is 60% beside exactly "
+                "one other non-Customer order, otherwise 40%)"
             )
         granted = sum(shares[quote] for quote in quotes)
         if granted < claim:
@@ -200,13 +201,13 @@ class Onlooker:
         contras = sharing.auction.contras
         own = [each for each in contras if each.order_id == self._subject_id]
         if own:
-            told.own_size, told.own_share = own[0].leaves, told.own_share + qty
+            told.is_initiator, told.own_size = True, own[0].leaves
         if qty:
-            row = self._row(Place((own or contras)[0], sharing.price, 0, 0), qty, working)
-            text = f"The initiator gets {qty:,}"
             if len(contras) > 1:
-                text += f", which its {len(contras)} contra orders share in proportion to size"
-            told.add("the initiator", f"{text}.", sharing.auction.market.allocation_rule, [row])
+                working += f", {qty:,} for its {len(contras)} contra orders to share by size"
+            row = self._row(Place((own or contras)[0], sharing.price, 0, 0), qty, working)
+            rule = sharing.auction.market.allocation_rule
+            told.add("the initiator", f"The initiator gets {qty:,}.", rule, [row])
 
 
 def recount(told: Allocation, events: list[Event], subject_id: int) -> Iterator[Passage]:
@@ -234,8 +235,13 @@ def recount(told: Allocation, events: list[Event], subject_id: int) -> Iterator[
         yield Passage(text.replace(" went to ", " came from "), is_key=True)
     else:
         reach = "orders with its limit" if is_opening else "that price"
-        got = f"{told.own_share:,}" if told.own_share else "none"
+        share = told.own_share
+        if told.is_initiator:  # it may be one of several contra orders
+            share = sum(f.qty for f in fills if (f.order_id, f.price) == (subject_id, told.price))
+        got = f"{share:,}" if share else "none"
         why = " ".join(told.own_reasons) or f"Of those, {listed(told.taken)}."
+        if told.is_initiator and not told.own_reasons:
+            why += " The initiator shares only at its stop price, or where it auto-matches."
         text = (
             f"It got {got} of its {told.own_size:,} at {price}. {source} brought "
             f"{told.wanted:,} to {reach}. {why}"

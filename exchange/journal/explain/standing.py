@@ -118,7 +118,8 @@ def _held_back(book: Book, order: LiveOrder) -> Passage | None:
     if shown_at is not None:
         text += f" and shows at {format_price(shown_at)}"
     if limit is not None:
-        text += f", though its limit is {format_price(limit)}"
+        joint = "within its cap of" if order.terms.how.peg else "though its limit is"
+        text += f", {joint} {format_price(limit)}"
     why = WHY_MOVED.get(rule)
     return Passage(f"{text}: {why}." if why else f"{text}.", rule, is_key=True)
 

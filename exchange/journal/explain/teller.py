@@ -14,6 +14,7 @@ from exchange.journal.explain.words import moment, terms_of
 from exchange.journal.file import JournalReader
 from exchange.journal.records import BatchSteps
 from exchange.model import equity_rules, rules
+from exchange.model.commands import NewCross, UpdateQuotes
 from exchange.model.events import (
     Accepted,
     AuctionEnded,
@@ -115,6 +116,8 @@ class _Teller:
             placed.append((positions[id((fills or trades or events)[0])] - 0.5 * bool(fills), met))
         if trades and not is_explained and not arriving:
             share = self._share_of(trades, fills, met if is_rerun else None)
+            if not fills:
+                share.text += self._why_passed_over(step)
             placed.insert(0, (positions[id(trades[0])] - 0.5, share))
         for event in events:
             for passage in self._narrate(step, event, is_rerun):
@@ -186,6 +189,17 @@ class _Teller:
             others = f"{traded - got:,} went to other orders"
             text += f": {others}{' that ranked ahead of it' if self._yields(queue) else ''}"
         return Passage(f"{text}.", trades[0].rule, is_key=True)
+
+    def _why_passed_over(self, step: Step) -> str:
+        terms, command = self._subject.terms, step.command
+        assert terms is not None, "it is resting"
+        if isinstance(command, UpdateQuotes) and terms.how.capacity == "M":
+            return " An arriving quote may not take Market Maker interest."
+        if isinstance(command, NewCross):
+            return " They were a pair that crossed at once, apart from the book."
+        if terms.how.min_qty and self._subject.symbol in self._venue.settings.equities:
+            return f" It asks for at least {terms.how.min_qty:,} at a time."
+        return ""
 
     def _yields(self, queue: Passage | None) -> bool:
         """Whether nothing behind the order's last place in the queue traded."""
