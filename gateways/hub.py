@@ -12,10 +12,11 @@ from typing import Protocol
 
 import structlog
 
-from exchange.journal.file import JournalError, JournalReader, JournalWriter
+from exchange.journal.file import JournalError, JournalReader, JournalWriter, Mark
 from exchange.journal.follower import Follower
 from exchange.journal.records import Batch, Traffic
-from exchange.journal.recovery import follow, recover
+from exchange.journal.recovery import follow, recover, taking_over
+from exchange.journal.snapshot import Snapshot
 from exchange.model.commands import Command, SessionDown, Tick
 from exchange.model.events import Event, Step
 from exchange.model.times import NEVER_NS
@@ -56,10 +57,15 @@ class Participant(Protocol):
 
 
 class Hub:
-    def __init__(self, settings: Settings, journal: JournalReader) -> None:
+    def __init__(
+        self, settings: Settings, journal: JournalReader, snapshot: Snapshot | None = None
+    ) -> None:
+        """With a snapshot, the gateways must be given their parts of it before the hub starts."""
         self.settings = settings
         self.journal = journal
-        self.venue = Venue(journal.header.settings)
+        self.venue = snapshot.venue if snapshot else Venue(journal.header.settings)
+        self.snapshot_seq = self.venue.seq  # the commands that need not be run again
+        self.was_rebuilt = False  # some of its past was taken from events
         self.clock = Clock(settings.clock, self.venue.time_ns)
         self.gateways: list[Gateway] = []
         self.participants: list[Participant] = []
@@ -67,31 +73,54 @@ class Hub:
         self.observers: list[Callable[[list[Step]], None]] = []
         # Set when the journal cannot be kept true. From then on nothing is sent.
         self.failure: asyncio.Future[JournalError] = asyncio.get_running_loop().create_future()
+        self.is_stopped = False
+        self._snapshot_mark = snapshot.mark if snapshot else None
+        self._rebuild: Step | None = None
         self._steps: list[Step] = []
         self._due_ns = NEVER_NS
         self._alarm: asyncio.TimerHandle | None = None
         self._alarm_ns = NEVER_NS
+
+    @property
+    def mark(self) -> Mark:
+        """The end of the journal."""
+        return Mark(self._writer.end_offset, self._writer.checksum)
 
     def start(self, from_events: bool = False) -> int:
         """Recover what the journal holds and carry on. Returns the bytes of torn frame dropped.
 
         After MatchingDiffersError, a new hub can start `from_events`.
         """
+        self.read_journal(from_events)
+        return self.carry_on()
+
+    def read_journal(self, from_events: bool = False, rebuilt_at: int = 0) -> None:
+        """The first half of `start`. It writes nothing, so another hub can try another way."""
         follower = Follower(self.venue)
-        batches = (
-            follow(self.journal, follower) if from_events else recover(self.journal, self.venue)
-        )
+        if from_events:
+            batches = follow(self.journal, follower)
+        else:
+            since = self._snapshot_mark.offset if self._snapshot_mark else None
+            batches = recover(self.journal, self.venue, since, rebuilt_at)
         for offset, batch in batches:
             for gateway in self.gateways:
                 gateway.restore(offset, batch)
             for observer in self.observers:
                 observer(batch.steps)
+        self.was_rebuilt = from_events or rebuilt_at > 0
+        if from_events:
+            with taking_over(self.journal):
+                self._rebuild = self.venue.rebuild(follower.state, release())
+
+    def carry_on(self) -> int:
+        """The second half of `start`."""
+        end = self.journal.mark_at(self.journal.end_offset, self._snapshot_mark)
         self._writer = JournalWriter(
-            self.journal.path, self.journal.end_offset, self.settings.journal.fsync
+            self.journal.path, end.offset, self.settings.journal.fsync, end.checksum
         )
         self.clock.set(self.venue.time_ns)
-        if from_events:
-            self._record(self.venue.rebuild(follower.state, release()))
+        if self._rebuild is not None:
+            self._record(self._rebuild)
         # The links that were up when the last process died are down now.
         for session in self.venue.connected_sessions():
             self._run(SessionDown(session), self.venue.time_ns)
@@ -104,6 +133,7 @@ class Hub:
         if self._alarm is not None:
             self._alarm.cancel()
         self._writer.close()
+        self.is_stopped = True
 
     def submit(self, command: Command) -> list[Event]:
         now_ns = self.clock.now_ns()

@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from filelock import FileLock, Timeout
-from msgspec import structs, to_builtins
+from msgspec import json, structs, to_builtins
 
+from exchange.journal import snapshot
 from exchange.journal.file import FILE_NAME, JournalReader, create_journal
 from exchange.journal.records import Header
 from exchange.model.times import EASTERN
@@ -25,10 +26,12 @@ class RunFolder:
     def __init__(self, path: Path | None) -> None:
         """Makes the folder if need be, and locks it. With no path, makes a new one."""
         self._made: list[Path] = []  # in order of creation
+        self.applied: dict[str, str] = {}  # the settings that `resume` changed, and how
         try:
             self.path = self._make(path)
             self.journal_path = self.path / FILE_NAME
             self.fix_log_path = self.path / "fix.log"
+            self.snapshot_path = self.path / snapshot.FILE_NAME
             self._lock = FileLock(self.path / "lock", blocking=False)
             self._lock.acquire()
         except Timeout:
@@ -43,7 +46,7 @@ class RunFolder:
         self.has_run = self.journal_path.exists()
         if not self.has_run:
             files = (Path(self._lock.lock_file), self.journal_path.with_suffix(".new"))
-            self._made += [*files, self.journal_path]
+            self._made += [*files, self.journal_path, self.snapshot_path]
             self._made += [] if self.fix_log_path.exists() else [self.fix_log_path]
 
     def begin(self, settings: Settings) -> tuple[Settings, JournalReader]:
@@ -60,13 +63,14 @@ class RunFolder:
         settings = _resumed(recorded, given)
         if given.clock.start is None:
             given = structs.replace(given, clock=settings.clock)
-        if keys := list(_differences(_comparable(settings), _comparable(given))):
+        if keys := [key for key, _ in _differences(_comparable(settings), _comparable(given))]:
             more = len(keys) - _MAX_KEYS_NAMED
             named = ", ".join(keys[:_MAX_KEYS_NAMED]) + (f" and {more} more" if more > 0 else "")
             raise InputError(
                 f"the run in {self.path} began with other settings for {named}. Leave out "
                 "--config to resume it as it was, or give a new --data-dir"
             )
+        self.applied = dict(_differences(_comparable(recorded), _comparable(settings)))
         return settings, journal
 
     def keep(self) -> None:
@@ -119,13 +123,14 @@ def _resumed(recorded: Settings, given: Settings) -> Settings:
 
 def _comparable(settings: Settings) -> dict[str, Any]:
     """Sessions go by name, so that their order in the file does not count."""
+    settings = settings.without_passwords()
     sessions = {session.key: to_builtins(session) for session in settings.sessions}
     return {**to_builtins(settings), "sessions": sessions}
 
 
-def _differences(old: object, new: object, key: str = "") -> Iterator[str]:
+def _differences(old: object, new: object, key: str = "") -> Iterator[tuple[str, str]]:
     if isinstance(old, dict) and isinstance(new, dict):
         for name in old | new:
             yield from _differences(old.get(name), new.get(name), f"{key}.{name}".lstrip("."))
     elif old != new:
-        yield key
+        yield key, f"{json.encode(old).decode()} to {json.encode(new).decode()}"

@@ -9,11 +9,13 @@ from contextlib import AsyncExitStack, ExitStack, asynccontextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from socket import socket
+from typing import Any, Protocol
 
 import structlog
 
 from exchange.journal.file import JournalError, JournalReader
-from exchange.journal.recovery import MatchingDiffersError
+from exchange.journal.recovery import MatchingDiffersError, last_rebuild
+from exchange.journal.snapshot import Snapshot
 from exchange.settings.schema import Settings
 from exchange.settings.sessions import SessionSettings
 from gateways.boe.gateway import BoeGateway
@@ -27,6 +29,7 @@ from gateways.pitch.gateway import PitchGateway, recovery_ports
 from gateways.ports import BACKLOG, bind_ports, clear_ready_file, write_ready_file
 from gateways.run_folder import RunFolder
 from gateways.settings_file import load_settings, packaged_file
+from gateways.snapshots import Snapshots, load_snapshot
 
 log = structlog.get_logger()
 
@@ -34,12 +37,15 @@ log = structlog.get_logger()
 class Parts:
     """All that is attached to the hub."""
 
-    def __init__(self, hub: Hub, folder: RunFolder) -> None:
+    def __init__(self, hub: Hub, folder: RunFolder, saved: dict[str, Any] | None = None) -> None:
         self.fix = FixGateway(hub, folder.fix_log_path)
         hub.gateways.append(self.fix)
         self.boe = BoeGateway(hub)
         hub.gateways.append(self.boe)
-        self.pitch = PitchGateway(hub, folder.has_run)
+        if saved:
+            self.fix.load(saved["fix"])
+            self.boe.load(saved["boe"])
+        self.pitch = PitchGateway(hub, folder.has_run, saved["pitch"] if saved else None)
         hub.observers.append(self.pitch.observe)
         self.websockets = FeedSockets(*self.pitch.feeds.values())
         self.control = ControlApi(hub, self.websockets.route)
@@ -47,6 +53,14 @@ class Parts:
             from exchange.liquidity.crowd import Crowd
 
             hub.participants.append(Crowd(hub.venue))
+
+    def save(self) -> dict[str, Any]:
+        return {"fix": self.fix.save(), "boe": self.boe.save(), "pitch": self.pitch.save()}
+
+    def discard(self) -> None:
+        """For parts that never listened, and so hold only the FIX log and UDP sockets."""
+        self.fix.close()
+        self.pitch.shut_down()
 
     async def shut_down(self) -> None:
         self.websockets.shut_down()
@@ -83,11 +97,22 @@ class Running:
     resumed: bool
 
 
+class Origin(Protocol):
+    """Makes a new run out of a recorded one."""
+
+    def fill(self, folder: RunFolder) -> None:
+        """Write the journal that it begins with."""
+
+    def attach(self, hub: Hub) -> None:
+        """The hub has read that journal, and has yet to carry on."""
+
+
 def serve(
     given: Settings | None,
     data_dir: Path | None,
     ready_file: Path | None,
     announce: Callable[[Running], None],
+    origin: Origin | None = None,
 ) -> None:
     """Runs until SIGTERM or Ctrl-C. With no settings: those of the folder's run, or the demo."""
     # While starting, a signal interrupts, since recovery may be long. Afterwards it asks politely.
@@ -96,6 +121,8 @@ def serve(
         folder = RunFolder(data_dir)
         cleanup.callback(folder.close)
         try:
+            if origin:
+                origin.fill(folder)
             if folder.has_run:
                 settings, journal = folder.resume(given)
                 if given is None:
@@ -106,7 +133,7 @@ def serve(
             recovery = recovery_ports(settings.feeds)
             sockets = bind_ports(settings.listen, LISTENERS, recovery, cleanup)
             with asyncio.Runner(loop_factory=_loop_factory()) as runner:
-                runner.run(_run(settings, journal, folder, sockets, ready_file, announce))
+                runner.run(_run(settings, journal, folder, sockets, ready_file, announce, origin))
         except JournalError as error:
             raise UserError(str(error)) from error
 
@@ -118,19 +145,17 @@ async def _run(
     sockets: dict[str, socket],
     ready_file: Path | None,
     announce: Callable[[Running], None],
+    origin: Origin | None,
 ) -> None:
     loop = asyncio.get_running_loop()
-    hub = Hub(settings, journal)
-    parts = Parts(hub, folder)
-    try:
-        dropped = hub.start()
-    except MatchingDiffersError as error:
-        log.warning("resuming from the recorded events", why=str(error))
-        hub = Hub(settings, journal)
-        parts = Parts(hub, folder)
-        dropped = hub.start(from_events=True)
-    if dropped:
+    hub, parts = _recovered(settings, journal, folder)
+    if origin:
+        origin.attach(hub)
+    if dropped := hub.carry_on():
         log.warning("dropped a torn last record of the journal", bytes=dropped)
+    if folder.applied:
+        log.info("applied settings that differ from the run's first", changes=folder.applied)
+    snapshots = Snapshots(hub, folder.snapshot_path, parts.save)
     gc.freeze()  # what start-up built is never scanned again
 
     stop = asyncio.Event()
@@ -150,11 +175,49 @@ async def _run(
         if ready_file:
             with suppress(UserError):
                 clear_ready_file(ready_file)
+        snapshots.close()
     if hub.failure.done():
         raise UserError(
             f"{hub.failure.result()}. Nothing unrecorded was acknowledged; put that right, then "
             f"resume with --data-dir {folder.path}"
         )
+
+
+def _recovered(settings: Settings, journal: JournalReader, folder: RunFolder) -> tuple[Hub, Parts]:
+    """By the first way that works. Each is slower or less exact than the one before."""
+
+    def attempt(
+        snapshot: Snapshot | None = None, from_events: bool = False, rebuilt_at: int = 0
+    ) -> tuple[Hub, Parts]:
+        hub = Hub(settings, journal, snapshot)
+        parts = Parts(hub, folder, snapshot.parts if snapshot else None)
+        with ExitStack() as on_failure:
+            on_failure.callback(parts.discard)
+            hub.read_journal(from_events, rebuilt_at)
+            on_failure.pop_all()
+        if snapshot:
+            log.info("resumed from the snapshot", commands_after=hub.venue.seq - hub.snapshot_seq)
+        return hub, parts
+
+    try:
+        if snapshot := load_snapshot(folder.snapshot_path, settings, journal):
+            return attempt(snapshot)
+    except UserError:
+        raise
+    except Exception as error:  # if the fault is the journal's, it will show again
+        log.warning("ignored the snapshot", why=repr(error))
+    snapshot = None
+    try:
+        return attempt()
+    except MatchingDiffersError as error:
+        why = str(error)
+    gc.collect()  # or the abandoned exchange would be frozen with the new one
+    if rebuilt_at := last_rebuild(journal):
+        with suppress(MatchingDiffersError):
+            return attempt(rebuilt_at=rebuilt_at)
+        gc.collect()
+    log.warning("resuming from the recorded events", why=why)
+    return attempt(from_events=True)
 
 
 @asynccontextmanager

@@ -33,6 +33,18 @@ class TrafficStore:
             index.first_seqs.append(traffic.first_out)
             index.offsets.append(offset)
 
+    def save(self) -> dict[str, tuple[list[int], list[int]]]:
+        return {
+            session: (index.first_seqs.tolist(), index.offsets.tolist())
+            for session, index in self._indexes.items()
+        }
+
+    def load(self, saved: dict[str, tuple[list[int], list[int]]]) -> None:
+        for session, (first_seqs, offsets) in saved.items():
+            index = self._indexes[session] = _Index()
+            index.first_seqs.extend(first_seqs)
+            index.offsets.extend(offsets)
+
     def read(self, session: str, first: int, last: int) -> Iterator[Traffic | None]:
         """The traffic that holds messages `first` to `last`, oldest first.
 

@@ -3,8 +3,9 @@
 import os
 import struct
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
-from typing import BinaryIO, TypeVar
+from typing import BinaryIO, NamedTuple, TypeVar
 from zlib import crc32
 
 from msgspec import DecodeError, msgpack
@@ -21,7 +22,17 @@ _PREAMBLE = struct.Struct("<8sI")
 _SIZES = struct.Struct("<II")
 _FRAME_HEADER = struct.Struct("<III")
 
+_SECTOR_BYTES = 512
+_BLOCK_BYTES = 1 << 20
+
 _Payload = TypeVar("_Payload")
+
+
+class Mark(NamedTuple):
+    """A place in one particular journal."""
+
+    offset: int
+    checksum: int  # of every byte before it
 
 
 class JournalError(Exception):
@@ -46,13 +57,22 @@ class JournalReader:
         self, kind: type[_Payload], offset: int | None = None
     ) -> Iterator[tuple[int, _Payload]]:
         """Each whole frame from `offset` on, as a Batch or a part of one, with its offset."""
-        offset = offset or self.first_offset
+        offset = self.end_offset = offset or self.first_offset
         with self._open() as file:
             file.seek(offset)
             while (payload := self._read_frame(file)) is not None:
                 end = self.end_offset = offset + _FRAME_HEADER.size + len(payload)
                 yield offset, self._decode(payload, kind, offset)
                 offset = end
+
+    def mark_at(self, offset: int, since: Mark | None = None) -> Mark:
+        """At the end of the file, if that comes first. `since` spares reading what is before it."""
+        at, checksum = since or (0, 0)
+        with self._open() as file:
+            file.seek(at)
+            while at < offset and (block := file.read(min(_BLOCK_BYTES, offset - at))):
+                at, checksum = at + len(block), crc32(block, checksum)
+        return Mark(at, checksum)
 
     def _open(self) -> BinaryIO:
         try:
@@ -85,6 +105,9 @@ class JournalReader:
         if len(payload) < length:
             return None
         if crc32(payload) != payload_sum:
+            in_last_sector = file.tell() % _SECTOR_BYTES or _SECTOR_BYTES
+            if not any((head + payload)[-in_last_sector:]) and _only_zeros_follow(file):
+                return None
             raise self._damaged(offset, "a frame fails its checksum")
         return payload
 
@@ -106,7 +129,18 @@ class JournalReader:
 
 def _only_zeros_follow(file: BinaryIO) -> bool:
     """A lost machine can leave a file longer than the data that reached it."""
-    return not any(block.strip(b"\0") for block in iter(lambda: file.read(1 << 20), b""))
+    return not any(block.strip(b"\0") for block in iter(lambda: file.read(_BLOCK_BYTES), b""))
+
+
+def _sync_folders(path: Path) -> None:
+    """A flushed file is still lost if its name is, or that of a new folder above it."""
+    for folder in path.resolve().parents:
+        with suppress(OSError):  # not every system can open a folder, or flush one
+            descriptor = os.open(folder, os.O_RDONLY)
+            try:
+                os.fsync(descriptor)
+            finally:
+                os.close(descriptor)
 
 
 def create_journal(path: Path, header: Header) -> None:
@@ -127,15 +161,19 @@ def create_journal(path: Path, header: Header) -> None:
 class JournalWriter:
     """Appends after the last whole frame, dropping a torn one."""
 
-    def __init__(self, path: Path, end_offset: int, fsync: bool) -> None:
+    def __init__(self, path: Path, end_offset: int, fsync: bool, checksum: int = 0) -> None:
         self.path = path
         self.end_offset = end_offset
+        self.checksum = checksum  # of the file up to `end_offset`
         self._fsync = fsync
         self._encoder = msgpack.Encoder()
         try:
             self.dropped_bytes = path.stat().st_size - end_offset
             self._file = path.open("ab", buffering=0)
             self._file.truncate(end_offset)
+            if fsync:  # what an earlier process wrote may be resent before anything is appended
+                os.fsync(self._file.fileno())
+                _sync_folders(path)
         except OSError as error:
             raise JournalError(f"cannot write {path}: {error.strerror}") from error
 
@@ -152,6 +190,7 @@ class JournalWriter:
             raise JournalError(f"cannot write {self.path}: {error.strerror}") from error
         offset = self.end_offset
         self.end_offset += len(frame)
+        self.checksum = crc32(frame, self.checksum)
         return offset
 
     def close(self) -> None:

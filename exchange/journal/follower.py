@@ -3,7 +3,7 @@
 from msgspec import structs
 
 from exchange.book.order import LiveOrder, limit_of, new_live_order
-from exchange.model import commands
+from exchange.model import commands, rules
 from exchange.model.events import (
     Accepted,
     AuctionEnded,
@@ -72,6 +72,8 @@ class Follower:
             return
         order.terms, order.leaves, order.limit = terms, event.leaves, limit_of(terms)
         order.filled, order.notional = event.filled, event.notional
+        if isinstance(event, Restated) and event.rule == rules.PRICE_ADJUST:
+            order.repriced |= order.price is not None  # or else it is only leaving a queue
         if isinstance(event, Filled):
             self._filled(order, event)
         elif isinstance(event, Accepted | Replaced | Restated) and event.working_price is not None:
@@ -80,8 +82,11 @@ class Follower:
                 self._ranked_at[order.order_id] = event.working_price
             if order.price is not None or terms.how.hidden:
                 order.price = event.working_price
-        if isinstance(event, Replaced) and not event.kept_priority:
-            self._stamp(order)
+        if isinstance(event, Replaced):
+            order.replaces += 1
+            if not event.kept_priority:
+                order.repriced = False
+                self._stamp(order)
         elif isinstance(event, Restated):
             self._restated(order, event)
         if not order.leaves:

@@ -39,6 +39,7 @@ class LiquiditySettings(Section, frozen=True, kw_only=True):
 
 class JournalSettings(Section, frozen=True, kw_only=True):
     fsync: bool = False  # off survives a killed process; on also survives a lost machine
+    snapshot_every: Annotated[int, Meta(ge=0, le=10**12)] = 100_000  # commands; 0: no snapshots
 
 
 class Settings(Section, frozen=True, kw_only=True):

@@ -13,8 +13,10 @@ from exchange.equities.working import reprice
 from exchange.model import reasons
 from exchange.model.events import AuctionEnded, AuctionStarted
 from exchange.model.instruments import Status
+from exchange.model.prices import CENT
 from exchange.model.reasons import Reason
 from exchange.options.options_shard import OptionsShard
+from exchange.options.posting import can_move_up
 from exchange.venue.floor import Floor
 
 
@@ -39,31 +41,62 @@ def reinstate(floor: Floor, state: RecordedState) -> None:
         floor.events.append(AuctionEnded(auction.symbol, auction.auction_id, "withdrawn", ""))
 
     # Resting orders go straight back. The others enter afresh, and must find them there.
-    orders = sorted(
-        state.orders.values(), key=lambda order: (order.price is None, priority_of(order))
-    )
-    touched: dict[str, Shard] = {}
-    for order in orders:
-        shard = floor.shard_of(order.symbol)
-        assert shard is not None, "the run listed it"
-        terms = order.terms
-        floor.use(shard).ledger.live[order.order_id] = order
-        if not terms.how.is_quote:
-            floor.ports[terms.session].live[terms.cl_ord_id] = (shard, order.order_id)
-        if order.order_id in auctioned or terms.cross or terms.how.auction_id:
-            text = "its auction did not survive an upgrade of the exchange"
-            shard.ledger.cancel(order, Reason(reasons.ADMIN, text, shard.entry_rule))
-            continue
-        shard.watch_expiry(order)
-        _put_back(shard, order)
-        touched[order.symbol] = shard
+    orders = sorted(state.orders.values(), key=priority_of)
+    resting = [order for order in orders if order.price is not None]
+    waiting = [order for order in orders if order.price is None]
+    for order in resting:
+        _reinstate(floor, order, auctioned)
+    for order in resting:
+        shard = _shard_of(floor, order)
+        if order.leaves and isinstance(shard, OptionsShard):
+            _hold_if_capped(shard, order)
+    for order in waiting:
+        _reinstate(floor, order, auctioned)
+    orders = resting + waiting
     for order in orders:
         if order.leaves and order.price is not None and order.symbol in floor.stocks:
             stock = floor.use(floor.stocks[order.symbol])
             stock.book.watchlist.remove(order)
             reprice(stock.ledger, stock.book, [order])  # so that it watches the market again
-    for symbol, shard in touched.items():
-        floor.use(shard).settle(symbol)
+    for order in {order.symbol: order for order in orders}.values():
+        _shard_of(floor, order).settle(order.symbol)
+
+
+def _shard_of(floor: Floor, order: LiveOrder) -> Shard:
+    shard = floor.shard_of(order.symbol)
+    assert shard is not None, "the run listed it"
+    return floor.use(shard)
+
+
+def _reinstate(floor: Floor, order: LiveOrder, auctioned: set[int]) -> None:
+    shard, terms = _shard_of(floor, order), order.terms
+    shard.ledger.live[order.order_id] = order
+    if not terms.how.is_quote:
+        floor.ports[terms.session].live[terms.cl_ord_id] = (shard, order.order_id)
+    if order.order_id in auctioned or terms.cross or terms.how.auction_id:
+        text = "its auction did not survive an upgrade of the exchange"
+        shard.ledger.cancel(order, Reason(reasons.ADMIN, text, shard.entry_rule))
+    else:
+        shard.watch_expiry(order)
+        _put_back(shard, order)
+
+
+def _hold_if_capped(shard: OptionsShard, order: LiveOrder) -> None:
+    """No event gives a drill-through cap. But an order that could move towards its limit, and has
+    not, must be held at one: left alone, it would now trade through its protection."""
+    if order.price is None or order.price == order.limit:
+        return
+    if order.terms.legs:
+        strategy = shard.strategies.books[order.symbol]
+        if strategy.synthetic(-order.sign).price == order.price + order.sign * CENT:
+            return
+        strategy.adjusted.pop(order, None)
+    elif can_move_up(book := shard.book(order.symbol), order):
+        book.adjusted.pop(order, None)
+    else:
+        return
+    order.limit = order.price
+    shard.hold_at_cap(order)
 
 
 def _set_statuses(floor: Floor, statuses: dict[str, Status]) -> None:

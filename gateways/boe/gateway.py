@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Callable, Iterable
 from functools import partial
+from typing import Any
 
 from exchange.journal.records import Batch, Traffic
 from exchange.model.commands import Command
@@ -95,6 +96,20 @@ class BoeGateway:
             if port := self._ports.get(traffic.session):
                 port.session.restore(traffic)
                 self._store.note(offset, traffic)
+
+    def save(self) -> dict[str, Any]:
+        """All that `restore` has built up, for a snapshot."""
+        sessions = {
+            key: (port.session.last_in, port.session.outbox.save())
+            for key, port in self._ports.items()
+        }
+        return {"sessions": sessions, "store": self._store.save()}
+
+    def load(self, saved: dict[str, Any]) -> None:
+        for key, port in self._ports.items():
+            port.session.last_in, outbox = saved["sessions"][key]
+            port.session.outbox.load(outbox)
+        self._store.load(saved["store"])
 
     async def shut_down(self) -> None:
         """Log every client out, give them a moment to hang up, and close all connections."""

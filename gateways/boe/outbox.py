@@ -95,6 +95,12 @@ class Outbox:
             self.bitfields = traffic.return_bitfields
         self._mark()
 
+    def save(self) -> tuple[Any, ...]:
+        return self.sequences, self.bitfields, self.next_out, self._marks
+
+    def load(self, saved: tuple[Any, ...]) -> None:
+        self.sequences, self.bitfields, self.next_out, self._marks = saved
+
     def take(self) -> tuple[list[bytes], Output]:
         """Since the last call: the newly sequenced messages, and what the connection is to get."""
         taken = self._sent, [*self._output, self._live] if self._live else self._output

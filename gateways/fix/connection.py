@@ -11,6 +11,7 @@ from gateways.fix.dialect import BEGIN_STRING, ENVIRONMENTS, EXCHANGE_ID, LOGON,
 from gateways.fix.fields import SESSION_FIELDS as FIELDS
 from gateways.fix.framing import Framer, Garbled, frame
 from gateways.fix.message import Message
+from gateways.fix.passwords import without_passwords
 from gateways.fix.plain_log import PlainLog
 from gateways.fix.port import Port
 from gateways.fix.values import format_timestamp
@@ -43,7 +44,7 @@ class Connection(Link):
         items = self._framer.feed(data)
         if not items:
             return
-        self._plain_log.add([item.raw for item in items])
+        self._plain_log.add(without_passwords([item.raw for item in items]))
         if self._port is None:
             self._greet(items.pop(0))
         if self._port is None:

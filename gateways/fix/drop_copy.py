@@ -69,7 +69,7 @@ class DropCopies:
             if each.role == "orders"
             and (drops := self._by_member.get((each.market, each.member_firm)))
         }
-        self._replaces: dict[int, int] = {}  # by order ID, of live orders that have had any
+        self.replaces: dict[int, int] = {}  # by order ID, of live orders that have had any
 
     def report(self, step: Step) -> None:
         for number, event in enumerate(step.events, step.first_event):
@@ -111,7 +111,7 @@ class DropCopies:
         return self._by_session.get(order.session, ([], ""))
 
     def _count_replaces(self, event: OrderEvent) -> int:
-        count = self._replaces.pop(event.order_id, 0) + isinstance(event, Replaced)
+        count = self.replaces.pop(event.order_id, 0) + isinstance(event, Replaced)
         if count and event.leaves:
-            self._replaces[event.order_id] = count
+            self.replaces[event.order_id] = count
         return count

@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from exchange.journal.records import Batch, Traffic
 from exchange.model.commands import MassCancel
@@ -96,6 +97,25 @@ class FixGateway:
         if self._copies is not None:
             self._copies.restore(batch)
 
+    def save(self) -> dict[str, Any]:
+        """All that `restore` has built up, for a snapshot."""
+        return {
+            "sessions": {key: port.session.save() for key, port in self._ports.items()},
+            "store": self._store.save(),
+            "replaces": self._copies.replaces if self._copies else {},
+        }
+
+    def load(self, saved: dict[str, Any]) -> None:
+        for key, port in self._ports.items():
+            port.session.load(saved["sessions"][key])
+        self._store.load(saved["store"])
+        if self._copies is not None:
+            self._copies.replaces = saved["replaces"]
+
+    def close(self) -> None:
+        """Enough for a gateway that never listened."""
+        self._plain_log.close()
+
     async def shut_down(self) -> None:
         """Log every client out, give them a moment to answer, and close all connections."""
         why = "The exchange is shutting down"
@@ -114,7 +134,7 @@ class FixGateway:
                 port.wake().disconnect(why)
         self._hub.commit()
         self._lobby.clear()
-        self._plain_log.close()
+        self.close()
 
     def _report_rare(self, event: Event, number: int, step: Step) -> None:
         time = format_timestamp(step.time_ns)

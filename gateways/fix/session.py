@@ -15,6 +15,7 @@ from gateways.fix.fields import SESSION_FIELDS as FIELDS
 from gateways.fix.gap import Gap
 from gateways.fix.message import ENVELOPE_TAGS, Message
 from gateways.fix.outbox import Outbox, Output
+from gateways.fix.passwords import without_passwords
 from gateways.fix.pulse import Pulse
 from gateways.fix.rejects import business_reject_fields, reject_fields
 from gateways.fix.values import as_text, format_timestamp, parse_int, parse_timestamp
@@ -71,6 +72,12 @@ class Session:
         self.outbox.next_seq = traffic.next_out
         self._restarted = False
 
+    def save(self) -> tuple[int, int, int, bool]:
+        return self.next_in, self.outbox.next_seq, self._stale_in, self._restarted
+
+    def load(self, saved: tuple[int, int, int, bool]) -> None:
+        self.next_in, self.outbox.next_seq, self._stale_in, self._restarted = saved
+
     def start_day(self) -> None:
         """The client must be gone, and all that the session held must have been taken."""
         if self.next_in > 1:
@@ -95,7 +102,7 @@ class Session:
             next_out,
             next_out - len(sent),
             b"".join(sent),
-            b"".join(self.received),
+            b"".join(without_passwords(self.received)),
             self._restarted,
         )
         self.received.clear()

@@ -60,6 +60,9 @@ class Encoder:
         self.unit_clear = table.get("unit_clear").pack
         self.end_of_session = table.get("end_of_session").pack
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return Encoder, (self._table, self._instruments)
+
     def time(self, time_ns: int) -> bytes:
         moment = to_eastern(time_ns)
         return self._table.get("time").pack((moment.hour * 60 + moment.minute) * 60 + moment.second)

@@ -29,6 +29,8 @@ PUBLISHERS: dict[str, type[Publisher]] = {
 
 _MAPPINGS_PER_SECOND = 1_000  # on each unit's UDP
 
+SavedFeed = tuple[Publisher, dict[int, History]]
+
 
 class Subscriber(Protocol):
     def send(self, messages: list[bytes]) -> None:
@@ -37,11 +39,17 @@ class Subscriber(Protocol):
 
 class Feed:
     def __init__(
-        self, catalogue: Catalogue, settings: FeedSettings, seed: int, start_ns: int
+        self,
+        catalogue: Catalogue,
+        settings: FeedSettings,
+        seed: int,
+        start_ns: int,
+        saved: SavedFeed | None = None,
     ) -> None:
         self.name = catalogue.name
         self.table = catalogue.table
-        self.publisher = PUBLISHERS[catalogue.name](catalogue, seed, start_ns)
+        publisher, histories = saved or (PUBLISHERS[self.name](catalogue, seed, start_ns), {})
+        self.publisher = publisher
         self.units = self.publisher.units
         self.subscribers: dict[Subscriber, None] = {}
         self.is_recovering = False  # what the journal holds has been sent once already
@@ -50,7 +58,7 @@ class Feed:
         self._gap_udp = {each.unit: each.gap_udp for each in settings.units if each.gap_udp}
         has_udp = self._live_udp or self._gap_udp
         self._udp = UdpSender(settings, f"feeds.{self.name}") if has_udp else None
-        self.histories = {number: History(settings.gap_history) for number in self._gap_udp}
+        self.histories = histories or {n: History(settings.gap_history) for n in self._gap_udp}
         self._sent_at = dict.fromkeys(self.units, 0.0)
         self._resent_at = dict.fromkeys(self._gap_udp, 0.0)
         self._unmapped: dict[int, Iterator[bytes]] = {}

@@ -11,7 +11,7 @@ from exchange.settings.sessions import SessionSettings
 from gateways.hub import Hub
 from gateways.link import Link, Lobby
 from gateways.pitch.catalogue import catalogues
-from gateways.pitch.feed import TICK_S, Feed
+from gateways.pitch.feed import TICK_S, Feed, SavedFeed
 from gateways.pitch.gap import GapProxy
 from gateways.pitch.recovery import Door
 from gateways.pitch.spin import SpinLink
@@ -36,7 +36,7 @@ def recovery_ports(feeds: FeedsSettings) -> dict[str, tuple[str, int]]:
 class PitchGateway:
     """Made before the hub starts, so that its feeds see the whole journal."""
 
-    def __init__(self, hub: Hub, resumed: bool) -> None:
+    def __init__(self, hub: Hub, resumed: bool, saved: dict[str, SavedFeed] | None = None) -> None:
         self.feeds: dict[str, Feed] = {}
         self.recovery_factories: dict[str, Factory] = {}
         self._doors: list[Door] = []
@@ -44,7 +44,8 @@ class PitchGateway:
         self._timer: asyncio.TimerHandle | None = None
         for catalogue in catalogues(hub.venue):
             settings = hub.settings.feeds.by_name()[catalogue.name]
-            feed = Feed(catalogue, settings, hub.settings.seed, hub.venue.time_ns)
+            state = saved[catalogue.name] if saved else None
+            feed = Feed(catalogue, settings, hub.settings.seed, hub.venue.time_ns, state)
             feed.is_recovering = resumed
             self.feeds[feed.name] = feed
             sessions = [
@@ -60,6 +61,9 @@ class PitchGateway:
     def observe(self, steps: list[Step]) -> None:
         for feed in self.feeds.values():
             feed.observe(steps)
+
+    def save(self) -> dict[str, SavedFeed]:
+        return {name: (feed.publisher, feed.histories) for name, feed in self.feeds.items()}
 
     def start(self) -> None:
         """The hub has recovered."""

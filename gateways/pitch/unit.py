@@ -75,6 +75,12 @@ class Unit:
         self._ready: list[bytes] = []
         self._images: WeakValueDictionary[tuple[int, int], Image] = WeakValueDictionary()
 
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"_images": None}
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update(state, _images=WeakValueDictionary())
+
     @property
     def is_in_hours(self) -> bool:
         return any(status != "closed" for status in self.listed.values())

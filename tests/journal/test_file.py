@@ -1,11 +1,13 @@
+import os
 from datetime import date
 
 import pytest
 
 from exchange.journal.file import JournalError, JournalReader, JournalWriter, create_journal
+from exchange.journal.follower import Follower
 from exchange.journal.records import Batch, Header, Traffic
-from exchange.journal.recovery import recover
-from exchange.model.commands import NewOrder
+from exchange.journal.recovery import MatchingDiffersError, follow, recover
+from exchange.model.commands import NewOrder, Tick
 from exchange.model.orders import STAGED, Instructions, Order
 from exchange.settings.parse import parse_settings
 from exchange.venue import Venue
@@ -61,6 +63,33 @@ def test_zeros_left_by_a_lost_machine_are_dropped(path):
     writer.append(BATCHES[2])
     writer.close()
     assert (writer.dropped_bytes, read(path)) == (5_000, BATCHES)
+
+
+def test_a_last_frame_whose_last_sector_never_came_is_torn(path):
+    end = write(path, [BATCHES[0], Batch(2, [], [Traffic("s", 1, 1, 1, sent=b"x" * 2_000)])])[-1]
+    path.write_bytes(path.read_bytes()[: (end - 1) // 512 * 512].ljust(end, b"\0"))
+    assert read(path) == BATCHES[:1]
+
+
+@pytest.mark.skipif(not os.path.isdir("/proc/self/fd"), reason="needs Linux's /proc")
+@pytest.mark.parametrize("fsync", [True, False])
+def test_fsync_flushes_the_file_and_the_folders_that_name_it(path, monkeypatch, fsync):
+    flushed = []
+    monkeypatch.setattr(os, "fsync", lambda fd: flushed.append(os.readlink(f"/proc/self/fd/{fd}")))
+    create_journal(path, HEADER)
+    writer = JournalWriter(path, JournalReader(path).end_offset, fsync)
+    writer.append(BATCHES[0])
+    writer.close()
+    assert flushed == [str(each) for each in (path, *path.parents, path) if fsync]
+
+
+def test_a_command_that_now_fails_counts_as_changed_matching(path, monkeypatch):
+    write(path, [Batch(0, [Venue(HEADER.settings).execute(Tick(), 0)], [])])
+    monkeypatch.setattr(Venue, "execute", lambda *_: 1 / 0)
+    with pytest.raises(MatchingDiffersError, match="fails with ZeroDivisionError"):
+        list(recover(JournalReader(path), Venue(HEADER.settings)))
+    with pytest.raises(JournalError, match="cannot be resumed from its events"):
+        list(follow(JournalReader(path), Follower(Venue(HEADER.settings))))
 
 
 def test_recovery_refuses_a_recording_that_it_cannot_reproduce(path):

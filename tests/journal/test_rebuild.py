@@ -7,6 +7,7 @@ from exchange.model.commands import NewOrder
 from exchange.model.events import Filled
 from exchange.venue import Venue
 from tests.equities.test_random_flow import Flow as StockFlow
+from tests.journal.flows import strategies
 from tests.options.test_random_days import play
 from tests.support.complex_market import LOW, MID, spread
 from tests.support.market import Market, allocation, cancels, of_type
@@ -38,6 +39,17 @@ def test_random_option_days_come_back_as_they_were(seed):
         for step in market.steps[:end]:
             original.execute(step.command, step.time_ns)
         assert picture(rebuilt(original, market.steps[:end])[0]) == picture(original)
+
+
+@pytest.mark.parametrize("seed", [2, 3, 10, 35])  # each has an order at a drill-through cap
+def test_random_complex_flow_comes_back_as_it_was(seed):
+    settings, steps = strategies(seed)
+    original = Venue(settings)
+    for step in steps:
+        original.execute(step.command, step.time_ns)
+        if step.seq % 59 == 0 and not any(original.auctions()):
+            again, events = rebuilt(original, steps[: step.seq])
+            assert (events, picture(again)) == ([], picture(original))
 
 
 @pytest.mark.parametrize("seed", range(12))

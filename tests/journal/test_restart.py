@@ -3,7 +3,11 @@ import resource
 
 import pytest
 
+from tests.journal import kills
+from tests.journal.busy_day import wait_until
 from tests.support.server import SETTINGS, run_cli, with_ports
+
+needs_prlimit = pytest.mark.skipif(not hasattr(resource, "prlimit"), reason="needs Linux's prlimit")
 
 
 def serve_again(server, settings=SETTINGS):
@@ -99,6 +103,11 @@ def test_resuming_refuses_only_settings_that_would_change_the_record(serve):
     running = SETTINGS.replace('"manual"', '"real"').replace("start =", "# start =")
     server.restart(running + boe.replace("hunter2", "changed") + "[journal]\nfsync = true\n")
     assert server.get("/api/clock")["mode"] == "real"
+    changes = json.loads(server.stderr.splitlines()[0])["changes"]
+    assert {key: how for key, how in changes.items() if not key.startswith("listen.")} == {
+        "clock.mode": '"manual" to "real"',
+        "journal.fsync": "false to true",
+    }
     assert server.book() == ([("1.00", 1)], [])
 
 
@@ -110,7 +119,39 @@ def test_with_no_settings_file_a_run_resumes_with_its_own(serve):
     assert server.book() == ([("1.00", 1)], [])
 
 
-@pytest.mark.skipif(not hasattr(resource, "prlimit"), reason="needs Linux's prlimit")
+@needs_prlimit
+def test_the_fix_log_and_snapshots_may_fail_alone(serve):
+    server = serve(SETTINGS + "[journal]\nsnapshot_every = 1\n")
+    client = server.fix()
+    client.logon()
+    snapshot = server.data_dir / "snapshot"
+    wait_until(snapshot.exists)
+    server.kill()
+    limit = snapshot.stat().st_size  # enough for the journal, but the next snapshot is larger
+    (server.data_dir / "fix.log").write_bytes(b"\n" * limit)
+    server.settings_toml = SETTINGS + "[journal]\nsnapshot_every = 5\n"
+    server.start()
+    resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, (limit, limit))
+    client.connect()
+    client.logon()
+    for number in range(4):
+        client.rest(number, "buy", 1, "1.00")
+    wait_until(lambda: "no snapshot was written" in server.stderr)
+    assert "FIX log stopped" in server.stderr
+    client.rest("after", "buy", 1, "1.00")
+    client.close()
+    assert server.stop() == 0
+    assert contents(server.data_dir).keys() == {"journal", "fix.log", "snapshot"}
+    server.start()
+    assert server.book() == ([("1.00", 5)], [])
+
+
+def test_a_few_seeded_kills_under_load(tmp_path):
+    counts = kills.run(tmp_path / "server", seed=1, kills=3)
+    assert counts["fills"] and counts["kills"] == 3
+
+
+@needs_prlimit
 def test_a_full_disk_stops_the_exchange_before_anything_unrecorded_is_acknowledged(serve):
     server = serve()
     client = server.fix()
