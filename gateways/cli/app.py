@@ -16,6 +16,7 @@ from gateways.cli.init import init
 from gateways.cli.log import log
 from gateways.cli.order import order
 from gateways.cli.output import printable
+from gateways.cli.replay import replay
 from gateways.cli.serve import serve
 from gateways.cli.watch import watch
 from gateways.errors import UserError
@@ -36,6 +37,7 @@ for _command in (
     book,
     watch,
     decode,
+    replay,
     explain,
     log,
     import_log,
