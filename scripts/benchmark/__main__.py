@@ -4,12 +4,12 @@ import json
 import os
 import platform
 import sys
-from argparse import ArgumentParser, ArgumentTypeError
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
 from contextlib import AbstractContextManager, closing
 from statistics import median
 
-from scripts.benchmark import acceptors
+from scripts.benchmark import acceptors, replay
 from scripts.benchmark.client import Client
 from scripts.benchmark.measures import Figure, Figures, one_at_a_time, pipelined
 from scripts.benchmark.workload import BenchmarkError
@@ -76,8 +76,27 @@ def main() -> None:
     parser.add_argument("--orders", type=orders, default=40_000, help="per pipelined run (40000)")
     parser.add_argument("--trips", type=orders, default=4_000, help="per round-trip run (4000)")
     parser.add_argument("--json", action="store_true", help="print every run's figures as JSON")
+    parser.add_argument(
+        "--replay",
+        type=orders,
+        nargs="?",
+        const=_MAX_ORDERS,
+        metavar="ORDERS",
+        help="instead, replay this many orders (1000000) and compare with serving them",
+    )
     options = parser.parse_args()
+    try:
+        if options.replay:
+            replay.report(replay.measure(options.replay), options.json)
+        else:
+            _compare(options)
+    except (BenchmarkError, OSError) as error:
+        sys.exit(f"scripts/bench: {error}")
+    except KeyboardInterrupt:
+        sys.exit(130)
 
+
+def _compare(options: Namespace) -> None:
     subjects: dict[str, Acceptor] = {_OURS: acceptors.simulator}
     if acceptors.has_quickfix():
         subjects[_BASELINE] = acceptors.quickfix
@@ -87,12 +106,7 @@ def main() -> None:
             file=sys.stderr,
         )
     plan: dict[Measure, int] = {pipelined: options.orders, one_at_a_time: options.trips}
-    try:
-        samples = collect(subjects, plan, options.runs)
-    except (BenchmarkError, OSError) as error:
-        sys.exit(f"scripts/bench: {error}")
-    except KeyboardInterrupt:
-        sys.exit(130)
+    samples = collect(subjects, plan, options.runs)
     if options.json:
         print(json.dumps({f.name: {**runs, "ratio": ratio(runs)} for f, runs in samples.items()}))
     else:

@@ -20,14 +20,19 @@ _SETTINGS = Path(__file__).with_name("settings.toml")
 @contextmanager
 def simulator() -> Iterator[int]:
     """`edgx-sim serve`, as a user starts it. Yields its FIX port."""
+    with TemporaryDirectory(prefix="edgx-bench-") as name, simulator_in(Path(name)) as port:
+        yield port
+
+
+@contextmanager
+def simulator_in(folder: Path) -> Iterator[int]:
+    """The same, leaving its run in `folder / "run"`."""
     ports = [name for name in ListenSettings.__struct_fields__ if name != "host"]
     listen = "\n[listen]\n" + "".join(f"{name} = 0\n" for name in ports)
-    with TemporaryDirectory(prefix="edgx-bench-") as name:
-        folder = Path(name)
-        (folder / "settings.toml").write_text(_SETTINGS.read_text() + listen)
-        options = [f"--config={folder / 'settings.toml'}", f"--data-dir={folder / 'run'}"]
-        with _running(folder, "gateways.cli", "serve", *options) as port:
-            yield port
+    (folder / "settings.toml").write_text(_SETTINGS.read_text() + listen)
+    options = [f"--config={folder / 'settings.toml'}", f"--data-dir={folder / 'run'}"]
+    with _running(folder, "gateways.cli", "serve", *options) as port:
+        yield port
 
 
 @contextmanager

@@ -19,7 +19,7 @@ _SILENCE_S = 10
 class Client:
     """Logs on, and prepares `count` orders."""
 
-    def __init__(self, port: int, count: int) -> None:
+    def __init__(self, port: int, count: int, resets: bool = False) -> None:
         self.reports = 0  # whole Execution Reports received so far
         self._received = bytearray()
         self._counted_to = 0
@@ -27,7 +27,7 @@ class Client:
         self.orders = [self._encode("D", n + 2, workload.order(n, self._now)) for n in range(count)]
         self._socket = socket.create_connection(("127.0.0.1", port), timeout=_SILENCE_S)
         self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        self.send(self._encode("A", 1, {98: "0", 108: "300"}))
+        self.send(self._encode("A", 1, {98: "0", 108: "300"} | ({141: "Y"} if resets else {})))
         while not self._counted_to:
             self._read()
 

@@ -23,13 +23,13 @@ Figures = dict[Figure, float]
 def pipelined(client: Client) -> Figures:
     total = len(client.orders)
     warm_up = total // _WARM_UP_SHARE
-    _pipeline(client, 0, warm_up)
+    pipeline(client, 0, warm_up)
     began = perf_counter()
-    _pipeline(client, warm_up, total)
+    pipeline(client, warm_up, total)
     return {Figure("Pipelined orders a second", True): (total - warm_up) / (perf_counter() - began)}
 
 
-def _pipeline(client: Client, first: int, end: int) -> None:
+def pipeline(client: Client, first: int, end: int) -> None:
     for start in range(first, end, _ORDERS_PER_WRITE):
         stop = min(start + _ORDERS_PER_WRITE, end)
         client.wait_for(reports_after(stop - _ORDERS_IN_FLIGHT))
