@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 import simplefix
@@ -29,6 +30,7 @@ _LEG_REPORT = "2"
 _LATEST_NS = parse_timestamp("21000101-00:00:00")
 _EARLIEST_NS = parse_timestamp("20000102-00:00:00")
 _UNFINISHED_START = re.compile(rb"8(=(F(I(X.{0,12})?)?)?)?\Z")
+_DATA_LENGTH = re.compile(f"\x01({'|'.join(map(str, simplefix.data.RAW_LEN_TAGS))})=".encode())
 _ESCAPE = re.compile(rb"\\x([0-9a-f]{2})")
 
 
@@ -98,16 +100,26 @@ class Entry(Struct, eq=False):
 
 
 def parse_entry(data: bytes) -> Entry | None:
-    """From a whole message with SOH between its fields."""
-    parser = simplefix.FixParser(allow_empty_values=True)
-    parser.append_buffer(data)
+    """From fields that each end with SOH."""
     try:
-        message = parser.get_message()
-        pairs = [(int(tag), value.decode("latin-1")) for tag, value in message or ()]
+        pairs = _with_data_fields(data) if _DATA_LENGTH.search(data) else _plain_fields(data)
     except (simplefix.errors.ParsingError, ValueError):
         return None
     entry = Entry(pairs, dict(reversed(pairs)))
     return entry if entry.kind else None
+
+
+def _plain_fields(data: bytes) -> Pairs:
+    """Several times quicker than simplefix, which goes byte by byte."""
+    fields = (text.split("=", 1) for text in data.decode("latin-1").split("\x01")[:-1])
+    return [(int(tag), value) for tag, value in fields]
+
+
+def _with_data_fields(data: bytes) -> Pairs:
+    """Their values may hold SOH."""
+    parser = simplefix.FixParser(allow_empty_values=True)
+    parser.append_buffer(data)
+    return [(int(tag), value.decode("latin-1")) for tag, value in parser.get_message() or ()]
 
 
 def read_entries(path: Path, seen: remarks.Remarks) -> Iterator[Entry]:
@@ -164,6 +176,7 @@ def _frames(path: Path, seen: remarks.Remarks) -> Iterator[tuple[int, bytes]]:
         seen.add(remarks.CUT_SHORT, f"{path}:{began}")
 
 
+@cache
 def _trailer_of(separator: bytes) -> re.Pattern[bytes]:
     mark = re.escape(separator)
     return re.compile(rb"%b10=([0-9]{3}|[\w*?]{1,3}(?=%b))" % (mark, mark))

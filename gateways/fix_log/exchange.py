@@ -18,7 +18,7 @@ from gateways.fix.connection import Connection
 from gateways.fix.framing import bodies, frame
 from gateways.fix.gateway import FixGateway
 from gateways.fix.values import format_timestamp
-from gateways.fix_log.entries import Entry, Pairs
+from gateways.fix_log.entries import Entry, Pairs, parse_entry
 from gateways.hub import Hub
 
 _REWRITTEN_TAGS = frozenset((8, 9, 35, 49, 50, 56, 57, 34, 52, 10))
@@ -52,9 +52,8 @@ class _TappedGateway(FixGateway):
         traffic = super().collect()
         for each in traffic:
             for body in bodies(each.sent):
-                fields = (text.partition("=") for text in body.decode("latin-1").split("\x01")[:-1])
-                pairs = [(int(tag), value) for tag, _, value in fields]
-                self._hear(each.session, Entry(pairs, dict(reversed(pairs))))
+                if message := parse_entry(body):
+                    self._hear(each.session, message)
         return traffic
 
 

@@ -35,6 +35,7 @@ FORMS = {
     "one very long line": b"x" * 16_300 + b"".join(MESSAGES),
     **{f"wrapped at {n}": wrapped(b"".join(MESSAGES), n) for n in (1, 7, 80)},
     "wrong checksums": re.sub(rb"\x0110=\d+", b"\x0110=000", PLAIN),
+    "data fields": PLAIN.replace(b"\x0160=", b"\x01354=3\x01355=a\x01b\x0160="),
     "twice over": PLAIN + PLAIN,
 }
 
