@@ -1,0 +1,1 @@
+"""Leads a client through staged scenarios, judges it from the wire, and reports."""
