@@ -7,14 +7,43 @@ from gateways.certification.wire import WireMessage
 
 Verdict = Literal["passed", "failed", "not_attempted", "not_applicable"]
 
+# By a finding's code: its name in words, and the remedy.
+MISCONDUCT = {
+    "reused_cl_ord_id": (
+        "Reused a live ClOrdID",
+        "Give every order and replace a new ClOrdID, also after a restart.",
+    ),
+    "dead_order": (
+        "Acted on a finished order",
+        "Forget an order once it is filled, cancelled or rejected, even if you did not ask.",
+    ),
+    "stale_orig_cl_ord_id": (
+        "Stale OrigClOrdID",
+        "Name an order by the ClOrdID of its last replace that was accepted.",
+    ),
+    "resent_order": (
+        "Resent an old order",
+        "Never send an order twice. In FIX answer a Resend Request with a gap fill, and in either "
+        "protocol let the replay say what became of an order.",
+    ),
+    "late_heartbeat": (
+        "Late heartbeats",
+        "Send a heartbeat whenever you have been silent for the interval, without being asked.",
+    ),
+    "rate_limit": (
+        "Went over the rate limit",
+        "Pace orders, replaces and cancels together. Past the limit, a replace cancels its order.",
+    ),
+}
+
 
 @dataclass
 class Finding:
     """One kind of misconduct, at one moment. It fails the run whatever the steps say."""
 
-    code: str  # stable, for scripts
+    code: str  # of MISCONDUCT; stable, for scripts
     text: str
-    messages: list[WireMessage] = field(default_factory=list)  # the offence comes last
+    messages: list[WireMessage] = field(default_factory=list)  # the client's last offends
     suite: str = ""  # what was running at the time
     step: str = ""
 

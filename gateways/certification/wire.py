@@ -74,6 +74,13 @@ class WireMessage:
     note: str = ""  # the tap's, such as the fault that touched it
 
     @property
+    def cl_ord_ids(self) -> list[str]:
+        """One, or several for a cross."""
+        if names := self.fields.get("cl_ord_ids"):
+            return names.split(",")
+        return [self.fields["cl_ord_id"]] if "cl_ord_id" in self.fields else []
+
+    @property
     def summary(self) -> str:
         """Its key fields in a few words."""
         fields = dict(self.fields)
