@@ -51,9 +51,8 @@ _TEXTS = ("LoginResponseText", "LogoutReasonText")
 
 def read_boe(raw: bytes, market: Market) -> Reading:
     decoder = BoeDecoder(market)
-    record = next(
-        iter([*decoder.feed(raw), *decoder.finish()]), {"type": "error", "error": "empty"}
-    )
+    records = [*decoder.feed(raw), *decoder.finish()]
+    record = next((each for each in records if "error" in each), records[0])
     name = record.pop("type")
     if "error" in record and "ClOrdID" not in record:  # a bad bit is rejected like a bad value
         return Reading("garbled", "Garbled", {"text": record["error"]})
