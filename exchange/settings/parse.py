@@ -8,7 +8,7 @@ from exchange.settings.checks import check_settings
 from exchange.settings.schema import Settings
 from exchange.settings.walker import SettingsError, convert
 
-__all__ = ["SettingsError", "parse_settings"]
+__all__ = ["SettingsError", "parse_settings", "parse_toml"]
 
 # Slips that TOML's own messages do not explain, by what the offending line looks like.
 _SYNTAX_REMEDIES = (
@@ -23,12 +23,12 @@ _SYNTAX_REMEDIES = (
 
 
 def parse_settings(text: str) -> Settings:
-    settings = convert(_parse_toml(text), Settings)
+    settings = convert(parse_toml(text), Settings)
     check_settings(settings)
     return settings
 
 
-def _parse_toml(text: str) -> dict[str, object]:
+def parse_toml(text: str) -> dict[str, object]:
     try:
         return tomllib.loads(text, parse_float=Decimal)
     except tomllib.TOMLDecodeError as error:

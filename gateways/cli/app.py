@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from gateways.cli.book import book
+from gateways.cli.certify import certify
 from gateways.cli.check import check
 from gateways.cli.decode import decode
 from gateways.cli.dictionary import dictionary
@@ -17,6 +18,7 @@ from gateways.cli.log import log
 from gateways.cli.order import order
 from gateways.cli.output import printable
 from gateways.cli.replay import replay
+from gateways.cli.scenario import scenario
 from gateways.cli.serve import serve
 from gateways.cli.watch import watch
 from gateways.errors import UserError
@@ -41,6 +43,8 @@ for _command in (
     explain,
     log,
     import_log,
+    certify,
+    scenario,
 ):
     app.command()(_command)
 

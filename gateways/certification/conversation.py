@@ -1,0 +1,90 @@
+"""What the client and the exchange say to each other, as it crosses the wire."""
+
+from collections import deque
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from gateways.certification.conduct import Conduct
+from gateways.certification.control_client import ControlClient
+from gateways.certification.results import Finding
+from gateways.certification.wire import WireMessage, WireReader
+
+MAX_UNREAD = 50_000
+MAX_SHOWN = 60  # for one step, besides those that it expected
+
+
+class Conversation:
+    def __init__(
+        self,
+        api: ControlClient,
+        session: Mapping[str, Any],
+        on_finding: Callable[[Finding], None],
+        on_note: Callable[[str], None],
+    ) -> None:
+        self.is_fix = session["protocol"] == "fix"
+        self.session_id: str = session["id"]
+        self.unread: deque[WireMessage] = deque(maxlen=MAX_UNREAD)  # that no action has passed
+        self.is_logged_on = False
+        self.greeting: list[WireMessage] = []  # the latest logon, and its answer
+        self._api = api
+        self._on_finding, self._on_note = on_finding, on_note
+        self._reader = WireReader(session["protocol"], session["market"])
+        self._conduct = Conduct(session)
+        self._after = 0
+        self._passed: deque[WireMessage] = deque(maxlen=MAX_SHOWN)
+        self._evidence: list[WireMessage] = []
+
+    def skip_history(self, is_connected: bool) -> None:
+        """On a server that was already running, what came before is context, and is not judged."""
+        while self._fetch(0, judge=False):
+            pass
+        self.unread.clear()
+        self.is_logged_on = is_connected  # its logon may have left the tap
+
+    def listen(self, wait_ms: int = 0) -> list[WireMessage]:
+        """Returns what is new."""
+        return self._fetch(wait_ms, judge=True)
+
+    def pass_over(self, count: int) -> None:
+        for _ in range(min(count, len(self.unread))):
+            if (message := self.unread.popleft()).kind != "heartbeat":
+                self._passed.append(message)
+
+    def catch_up(self) -> None:
+        """All that has been sent so far is no answer to what comes next."""
+        self.listen()
+        self.pass_over(len(self.unread))
+
+    def cite(self, *messages: WireMessage) -> None:
+        self._evidence += messages
+
+    def take_evidence(self) -> list[WireMessage]:
+        """What the step that has just ended cited, among the other messages of its time."""
+        unique = {(each.wall_ns, each.number): each for each in (*self._passed, *self._evidence)}
+        self._passed.clear()
+        self._evidence = []
+        return [unique[key] for key in sorted(unique)]
+
+    def _fetch(self, wait_ms: int, judge: bool) -> list[WireMessage]:
+        path = f"/api/sessions/{self.session_id}/wire?after={self._after}&wait_ms={wait_ms}"
+        page = self._api.get(path)
+        if page["missed"] and judge:
+            self._on_note("Messages came faster than they could be read, so some were not judged.")
+        messages = [message for entry in page["entries"] for message in self._reader.read(entry)]
+        self._after = page["entries"][-1]["number"] if page["entries"] else self._after
+        for message in messages:
+            self._follow_link(message)
+            for finding in self._conduct.see(message):
+                if judge:
+                    self._on_finding(finding)
+        self.unread += messages
+        return messages
+
+    def _follow_link(self, message: WireMessage) -> None:
+        if message.kind == "logon" and message.direction == "in":
+            self.greeting = [message]
+        elif message.direction == "out" and len(self.greeting) == 1:
+            self.greeting.append(message)
+            self.is_logged_on |= message.kind == "logon"
+        elif message.kind in ("logout", "disconnected"):
+            self.is_logged_on = False
