@@ -17,7 +17,7 @@ from exchange.journal.follower import Follower
 from exchange.journal.records import Batch, Traffic
 from exchange.journal.recovery import follow, recover, taking_over
 from exchange.journal.snapshot import Snapshot
-from exchange.model.commands import Command, SessionDown, Tick
+from exchange.model.commands import Command, FireFault, SessionDown, Tick
 from exchange.model.events import Event, Step
 from exchange.model.times import NEVER_NS
 from exchange.settings.schema import Settings
@@ -71,6 +71,8 @@ class Hub:
         self.participants: list[Participant] = []
         # Called with steps once they are journaled, and at start-up with the recorded ones.
         self.observers: list[Callable[[list[Step]], None]] = []
+        # While a fault waits for a request: sees each submitted command, and may change it.
+        self.intercept: Callable[[Command], Command] | None = None
         # Set when the journal cannot be kept true. From then on nothing is sent.
         self.failure: asyncio.Future[JournalError] = asyncio.get_running_loop().create_future()
         self.is_stopped = False
@@ -135,24 +137,37 @@ class Hub:
         self._writer.close()
         self.is_stopped = True
 
+    def abandon(self) -> None:
+        """Stop for good, so that whatever still holds this hub can neither record nor send."""
+        self.stop()
+        if not self.failure.done():
+            self.failure.set_result(JournalError("the exchange was restarted; ask again"))
+
     def submit(self, command: Command) -> list[Event]:
         now_ns = self.clock.now_ns()
         if now_ns >= self._due_ns or now_ns >= self.venue.timers.next_ns:
             self._run_until(now_ns)
+        if self.intercept is not None:
+            command = self.intercept(command)
         return self._run(command, now_ns)
+
+    def note(self, firing: FireFault) -> None:
+        """It causes no events, so unlike `submit` this may be called during a commit."""
+        self._run(firing, self.venue.time_ns)
+
+    def write_notes(self) -> None:
+        """For an observer: journal what it has noted, before it acts on that."""
+        steps, self._steps = self._steps, []
+        self._append(steps, [])
 
     def commit(self) -> None:
         if self.failure.done():
             return
-        steps, self._steps = self._steps, []
         traffic = [each for gateway in self.gateways for each in gateway.collect()]
+        steps, self._steps = self._steps, []
         offset = self._writer.end_offset
-        if steps or traffic:
-            try:
-                self._writer.append(Batch(time.time_ns(), steps, traffic))
-            except JournalError as error:
-                self.failure.set_result(error)
-                return
+        if (steps or traffic) and not self._append(steps, traffic):
+            return
         for gateway in self.gateways:
             gateway.release(offset)
         if steps:
@@ -173,6 +188,15 @@ class Hub:
         self._alarm_ns = NEVER_NS
         self._run_until(self.clock.now_ns(), commit_as_it_goes=True)
         self.commit()
+
+    def _append(self, steps: list[Step], traffic: list[Traffic]) -> bool:
+        try:
+            self._writer.append(Batch(time.time_ns(), steps, traffic))
+        except JournalError as error:
+            if not self.failure.done():
+                self.failure.set_result(error)
+            return False
+        return True
 
     def _run(self, command: Command, time_ns: int) -> list[Event]:
         try:

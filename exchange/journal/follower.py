@@ -34,6 +34,8 @@ _BRING_ORDERS = (
     commands.NewCross,
     commands.DefineStrategy,
     commands.UpdateQuotes,
+    commands.ForceFill,
+    commands.ForceCancel,
 )
 
 

@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+from exchange.model.faults import Fault, FaultKind
 from exchange.model.orders import Instructions, Leg, Order, Record, Side, TradeSide
 from exchange.model.reasons import Reason
 
@@ -194,6 +195,37 @@ class SessionDown(_Command):
     session: str
 
 
+class InjectFault(_Command):
+    fault_id: int
+    fault: Fault
+
+
+class FireFault(_Command):
+    """A standing fault has struck once. The rest repeats the fault, for whoever reads the log."""
+
+    fault_id: int
+    kind: FaultKind
+    session: str | None = None
+    feed: str | None = None
+
+
+class ClearFault(_Command):
+    fault_id: int
+
+
+class ForceFill(_Command):
+    """Trades a live order with a made-up firm. It uses up an order ID, even if it cannot."""
+
+    order_id: int
+    qty: int | None = None  # None: all that is left
+    price: int | None = None  # None: the order's own
+
+
+class ForceCancel(_Command):
+    order_id: int
+    reason: Reason
+
+
 Command = (
     Tick
     | NewOrder
@@ -215,4 +247,9 @@ Command = (
     | Rebuild
     | SessionUp
     | SessionDown
+    | InjectFault
+    | FireFault
+    | ClearFault
+    | ForceFill
+    | ForceCancel
 )

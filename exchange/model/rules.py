@@ -1,5 +1,8 @@
 """The rule paragraphs that fills, rejects and cancels cite."""
 
+# No rule of the exchange: a fault on demand caused it.
+FORCED = "forced by a fault"
+
 # Numbered in the filings.
 RESERVE = "21.1(d)(1)"
 ORDER_ENTRY = "21.6"

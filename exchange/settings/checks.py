@@ -11,6 +11,7 @@ from msgspec import structs
 from exchange.model.instruments import MAX_STRIKE
 from exchange.model.prices import format_price
 from exchange.settings.classes import ClassSettings, EquitySettings
+from exchange.settings.faults import checked_fault
 from exchange.settings.feeds import check_feed
 from exchange.settings.schema import MAX_SERIES, MAX_SHARDS, ListenSettings, Settings
 from exchange.settings.sessions import SessionSettings
@@ -38,6 +39,8 @@ def check_settings(settings: Settings) -> None:
     _check_feeds(settings)
     _check_start_prices(settings)
     _check_size(settings)
+    for index, fault in enumerate(settings.faults):
+        checked_fault(fault, settings.sessions, f"faults[{index}].")
 
 
 def series_count(option_class: ClassSettings) -> int:

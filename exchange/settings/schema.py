@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 from msgspec import Meta, field, structs
 
 from exchange.model.calendar import latest_trading_day
+from exchange.model.faults import MAX_FAULTS, Fault
 from exchange.settings.classes import ClassSettings, EquitySettings
 from exchange.settings.feeds import FeedsSettings
 from exchange.settings.fields import Port, Root, Section, Ticker
@@ -13,6 +14,13 @@ from exchange.settings.sessions import SessionSettings
 
 MAX_SHARDS = 1_000
 MAX_SERIES = 1_000_000
+
+HostName = Annotated[
+    str, Meta(pattern=r"^[A-Za-z0-9_.-]{1,253}\Z", description="a host name, with no port")
+]
+Token = Annotated[
+    str, Meta(pattern=r"^[!-~]{0,256}\Z", description="up to 256 ASCII characters without spaces")
+]
 
 
 class ClockSettings(Section, frozen=True, kw_only=True):
@@ -31,6 +39,8 @@ class ListenSettings(Section, frozen=True, kw_only=True):
     options_feed: Port = 9005
     complex_feed: Port = 9006
     equities_feed: Port = 9007
+    token: Token = ""  # the control API's; never journaled
+    allowed_hosts: Annotated[tuple[HostName, ...], Meta(max_length=64)] = ()
 
 
 class LiquiditySettings(Section, frozen=True, kw_only=True):
@@ -53,6 +63,7 @@ class Settings(Section, frozen=True, kw_only=True):
     sessions: Annotated[tuple[SessionSettings, ...], Meta(max_length=1_000)] = ()
     classes: dict[Root, ClassSettings] = field(default_factory=dict)
     equities: dict[Ticker, EquitySettings] = field(default_factory=dict)
+    faults: Annotated[tuple[Fault, ...], Meta(max_length=MAX_FAULTS)] = ()
 
     def started_on(self, today: date) -> "Settings":
         """These settings with the default start filled in: 10:00 on the latest trading day."""
@@ -63,4 +74,5 @@ class Settings(Section, frozen=True, kw_only=True):
 
     def without_passwords(self) -> "Settings":
         sessions = tuple(structs.replace(session, password="") for session in self.sessions)
-        return structs.replace(self, sessions=sessions)
+        listen = structs.replace(self.listen, token="")
+        return structs.replace(self, sessions=sessions, listen=listen)

@@ -33,6 +33,10 @@ class OrderDesk:
     def skip_to_order_id(self, order_id: int) -> None:
         self._next_order_id = max(self._next_order_id, order_id)
 
+    def take_order_id(self) -> int:
+        self._next_order_id += 1
+        return self._next_order_id - 1
+
     def new_order(self, command: NewOrder) -> None:
         order, order_id = command.order, self._next_order_id
         self._next_order_id += 1

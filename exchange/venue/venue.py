@@ -11,9 +11,14 @@ from exchange.model.commands import (
     AwayQuote,
     AwayTrade,
     CancelOrder,
+    ClearFault,
     Command,
     DefineStrategy,
+    FireFault,
+    ForceCancel,
+    ForceFill,
     ForceOpen,
+    InjectFault,
     MassCancel,
     NewCross,
     NewOrder,
@@ -35,11 +40,13 @@ from exchange.settings.schema import Settings
 from exchange.venue.adjustments import adjust_trade
 from exchange.venue.change_desk import ChangeDesk
 from exchange.venue.floor import Floor
+from exchange.venue.forcing import force_cancel, force_fill
 from exchange.venue.market_desk import MarketDesk
 from exchange.venue.order_desk import OrderDesk
 from exchange.venue.rebuild import RecordedState, reinstate
 from exchange.venue.schedule import Schedule
 from exchange.venue.session_desk import SessionDesk
+from exchange.venue.standing_faults import StandingFaults
 
 
 class Venue:
@@ -48,6 +55,7 @@ class Venue:
         self.floor = Floor(settings)
         self.listing = self.floor.listing
         self.timers = self.floor.timers
+        self.faults = StandingFaults()
         self.seq = 0
         self._event_count = 0
         self._orders = OrderDesk(self.floor)
@@ -68,7 +76,8 @@ class Venue:
         """Fire the timers due by `time_ns`, then run the command. Time never goes backwards."""
         floor = self.floor
         floor.begin()
-        while self.timers.next_ns <= time_ns:
+        # A fault may fire in the middle of a commit, where there must be no events.
+        while self.timers.next_ns <= time_ns and type(command) is not FireFault:
             floor.now_ns = max(floor.now_ns, self.timers.next_ns)
             action, shard_number = self.timers.pop()
             if shard_number is not None:
@@ -184,3 +193,9 @@ class Venue:
                 self._sessions.connect(command.session)
             case SessionDown():
                 self._sessions.disconnect(command.session)
+            case InjectFault() | FireFault() | ClearFault():
+                self.faults.run(command)
+            case ForceFill():
+                force_fill(self.floor, command, self._orders.take_order_id())
+            case ForceCancel():
+                force_cancel(self.floor, command)

@@ -1,6 +1,7 @@
 """One TCP connection: finds the session that its login names, then feeds it bytes and time."""
 
 import asyncio
+import re
 from collections.abc import Mapping
 from time import monotonic_ns
 
@@ -9,17 +10,28 @@ import structlog
 from exchange.model.times import SECOND_NS
 from gateways.boe.codec import CodecError, Dialect, Framer
 from gateways.boe.codec.layout import TYPE_OFFSET
-from gateways.boe.codec.session_messages import LOGIN_REQUEST, LOGOUT
-from gateways.boe.login import LoginRefusedError, authenticate, read_login
+from gateways.boe.codec.session_messages import INBOUND, LOGIN_REQUEST, LOGOUT
+from gateways.boe.login import (
+    DISABLED,
+    LoginRefusedError,
+    authenticate,
+    read_login,
+    without_password,
+)
 from gateways.boe.port import Port
 from gateways.boe.session import PROTOCOL_VIOLATION, SILENCE_LIMIT_NS
 from gateways.hub import Hub
 from gateways.link import Link, Lobby
+from gateways.tap import meant
 
 MAX_MESSAGE_LENGTH = 16_384
 
 # One market's ports, by Username and then SessionSubID.
 Directory = Mapping[str, Mapping[str, Port]]
+
+_SESSION_CODES = {layout.code for layout in INBOUND}
+_LOGIN_IDS = (slice(10, 14), slice(14, 18))  # SessionSubID and Username
+_LOGIN = re.compile(rb"\xba\xba..\x37.{0,23}", re.DOTALL)  # up to the end of its Password
 
 _log = structlog.get_logger()
 
@@ -37,27 +49,26 @@ class Connection(Link):
         self._set_timer(monotonic_ns() + SILENCE_LIMIT_NS)
 
     def received(self, data: bytes) -> None:
-        session = self._port.wake() if self._port else None
         try:
-            for raw in self._framer.feed(data):
-                if session is None:
-                    session = self._log_in(raw).session
-                elif session.is_logged_on:
-                    session.receive(raw)
+            self._read(data)
         except CodecError as error:
             self._expel(str(error))
         except LoginRefusedError as refusal:
             _log.warning("login refused", peer=self.peer, status=refusal.status, why=str(refusal))
+            self._hub.commit()  # a fault may have fired
             self.send([refusal.response()])
             self.close()
         else:
-            if session is not None:
-                session.unfinished = self._unfinished()
+            if self._port is not None:
+                self._port.session.unfinished = self._unfinished()
                 self._hub.commit()
 
     def eof_received(self) -> None:
         if not self.is_closing and (why := self._unfinished()):
             self._expel(why)
+
+    def unread(self) -> bytes:
+        return _LOGIN.sub(lambda login: without_password(login[0]), self._framer.pending)
 
     def lost(self, why: str) -> None:
         self.is_lost = True
@@ -69,15 +80,39 @@ class Connection(Link):
             port.wake().disconnect(why)
             self._hub.commit()
 
+    def _read(self, data: bytes) -> None:
+        session = self._port.wake() if self._port else None
+        faults = self._port.faults if self._port else None
+        raws: list[bytes] = []
+        try:
+            for raw in self._framer.feed(data):
+                raws.append(raw)
+                if session is None:
+                    session = self._log_in(raw).session
+                elif (
+                    faults and raw[TYPE_OFFSET] not in _SESSION_CODES and (lost := faults.hear(raw))
+                ):
+                    raws[-1] = lost
+                elif session.is_logged_on:
+                    session.receive(raw)
+        finally:
+            if raws and self.tap is not None:
+                self.tap.add("in", raws, sum(map(len, raws)))
+
     def _log_in(self, raw: bytes) -> Port:
         if (code := raw[TYPE_OFFSET]) != LOGIN_REQUEST.code:
             raise CodecError(f"MessageType at offset 4 is 0x{code:02X}: log in first, with 0x37")
+        sub_id, name = (raw[each].rstrip(b"\0 ").decode("latin-1") for each in _LOGIN_IDS)
+        if named := meant(self._directory, name, sub_id):
+            self.attach(named.tap)
         login = read_login(raw, self._dialect)
         ports = self._directory.get(login.username, {})
         settings = authenticate(login, {key: each.session.settings for key, each in ports.items()})
         port = ports[settings.sub_id]
         self._hub.catch_up()  # a new day that is due must not start halfway through the login
         port.session.check(login)
+        if port.faults and (why := port.faults.refusal()):
+            raise LoginRefusedError(DISABLED, why)
         self._port, port.link = port, self
         self.admit()
         port.wake().log_in(login, raw)

@@ -26,6 +26,7 @@ from gateways.boe.session import ADMINISTRATIVE
 from gateways.commit_cycle import AwakePorts
 from gateways.hub import Hub
 from gateways.link import Lobby
+from gateways.tap import Taps
 from gateways.traffic_store import TrafficStore
 
 LOGOUT_WAIT_S = 1.0
@@ -47,28 +48,28 @@ class Departures:
 
 
 class BoeGateway:
-    def __init__(self, hub: Hub) -> None:
+    def __init__(self, hub: Hub, taps: Taps) -> None:
         self._hub = hub
         self._store = TrafficStore(hub.journal)
         self._lobby = Lobby()
         self._awake = AwakePorts()
         self._departures = Departures()
-        self._ports = {
-            settings.key: Port(settings, hub, self._store, self._awake)
+        self.ports = {
+            settings.key: Port(settings, hub, self._store, self._awake, taps[settings.key])
             for settings in hub.settings.sessions
             if settings.protocol == "boe"
         }
 
     def protocol_factory(self, market: Market) -> Callable[[], asyncio.Protocol]:
         directory: dict[str, dict[str, Port]] = {}
-        for port in self._ports.values():
+        for port in self.ports.values():
             settings = port.session.settings
             if settings.market == market:
                 directory.setdefault(settings.name, {})[settings.sub_id] = port
         return partial(Connection, self._hub, self._lobby, DIALECTS[market], directory)
 
     def report(self, step: Step) -> None:
-        if not (ports := self._ports):
+        if not (ports := self.ports):
             return
         for event in step.events:
             if isinstance(event, OrderEvent):
@@ -93,7 +94,7 @@ class BoeGateway:
 
     def restore(self, offset: int, batch: Batch) -> None:
         for traffic in batch.traffic:
-            if port := self._ports.get(traffic.session):
+            if port := self.ports.get(traffic.session):
                 port.session.restore(traffic)
                 self._store.note(offset, traffic)
 
@@ -101,21 +102,27 @@ class BoeGateway:
         """All that `restore` has built up, for a snapshot."""
         sessions = {
             key: (port.session.last_in, port.session.outbox.save())
-            for key, port in self._ports.items()
+            for key, port in self.ports.items()
         }
         return {"sessions": sessions, "store": self._store.save()}
 
     def load(self, saved: dict[str, Any]) -> None:
-        for key, port in self._ports.items():
+        for key, port in self.ports.items():
             port.session.last_in, outbox = saved["sessions"][key]
             port.session.outbox.load(outbox)
         self._store.load(saved["store"])
 
+    def drop_links(self) -> None:
+        """As in a crash: neither the clients nor the exchange are told."""
+        for port in self.ports.values():
+            port.link = None
+        self._lobby.shut()
+
     async def shut_down(self) -> None:
         """Log every client out, give them a moment to hang up, and close all connections."""
         self._lobby.clear()
-        links = [port.link for port in self._ports.values() if port.link is not None]
-        for port in self._ports.values():
+        links = [port.link for port in self.ports.values() if port.link is not None]
+        for port in self.ports.values():
             port.wake().log_out(ADMINISTRATIVE, "The exchange is shutting down")
         self._hub.commit()
         for _ in range(round(LOGOUT_WAIT_S / _LOGOUT_POLL_S)):
@@ -128,7 +135,7 @@ class BoeGateway:
 
     def _start_day(self, time_ns: int) -> None:
         departures = self._departures
-        for port in self._ports.values():
+        for port in self.ports.values():
             departures.commands += port.start_day()
         if departures.commands:
             departures.next_turn_ns = time_ns

@@ -14,8 +14,7 @@ from msgspec import DecodeError, json
 from exchange.settings.walker import SettingsError, convert, shown
 from gateways.control.desk import ApiError, Desk
 from gateways.control.routes import ROUTES, Route
-from gateways.history import History, HistoryError
-from gateways.hub import Hub
+from gateways.history import HistoryError
 from gateways.text_files import decode_text
 
 log = structlog.get_logger()
@@ -26,8 +25,8 @@ _JSON = json.Decoder(float_hook=Decimal)
 
 
 class ControlApi:
-    def __init__(self, hub: Hub, *websockets: web.RouteDef) -> None:
-        self._desk = Desk(hub, History(hub.journal.path, hub.venue.listing))
+    def __init__(self, desk: Desk, *websockets: web.RouteDef) -> None:
+        self.desk = desk  # replaced with the exchange
         app = web.Application(middlewares=[_errors_as_json], client_max_size=MAX_BODY_BYTES)
         app.add_routes(web.route(each.method, each.path, self._handler(each)) for each in ROUTES)
         app.add_routes(websockets)
@@ -42,20 +41,18 @@ class ControlApi:
         return self._runner.server
 
     async def shut_down(self) -> None:
-        self._desk.history.interrupt()
         await self._runner.cleanup()
-        self._desk.history.close()
 
     def _handler(self, route: Route) -> Handler:
         async def handle(request: web.Request) -> web.Response:
-            arguments = []
+            arguments: list[object] = []
             if route.query:
                 arguments.append(convert(_query(request), route.query))
             if route.body:
                 arguments.append(convert(await _body(request), route.body))
-            answer = await route.handler(self._desk, *arguments, **request.match_info)
-            if self._desk.hub.failure.done():
-                raise ApiError(503, str(self._desk.hub.failure.result()))
+            answer = await route.handler(self.desk, *arguments, **request.match_info)
+            if self.desk.hub.failure.done():
+                raise ApiError(503, str(self.desk.hub.failure.result()))
             return _json_response(200, answer)
 
         return handle

@@ -1,8 +1,9 @@
 """What every route works with."""
 
 import asyncio
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Annotated
+from typing import Annotated, Protocol
 
 from msgspec import Meta, Struct
 
@@ -14,6 +15,7 @@ from exchange.model.orders import MAX_QTY
 from exchange.model.prices import MAX_PRICE, format_price
 from exchange.settings.walker import shown
 from exchange.venue import Venue
+from gateways.faults.injector import Injector, Port
 from gateways.history import History
 from gateways.hub import Hub
 
@@ -46,11 +48,20 @@ class ApiError(Exception):
         self.status = status
 
 
+class Lifecycle(Protocol):
+    def restart(self) -> None:
+        """From then on, requests get another Desk."""
+
+
 @dataclass(frozen=True)
 class Desk:
     hub: Hub
     history: History
+    sessions: Mapping[str, Port]  # by key
+    injector: Injector
+    host: Lifecycle
     adjusting: asyncio.Lock = field(default_factory=asyncio.Lock)  # one bust or correction at once
+    notices: dict[str, Shape] = field(default_factory=dict)  # posted for others to read
 
     @property
     def venue(self) -> Venue:
@@ -58,6 +69,8 @@ class Desk:
 
     def run(self, *commands: Command) -> list[Event]:
         """Returns once the effects are in the journal and on their way to clients."""
+        if self.hub.is_stopped:  # while this request waited for the history
+            raise ApiError(503, "the exchange was restarted; ask again")
         events = [event for command in commands for event in self.hub.submit(command)]
         self.hub.commit()
         return events

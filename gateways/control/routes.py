@@ -3,13 +3,18 @@
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 
+from exchange.model.faults import Fault
 from gateways.control import (
     auctions,
+    certification,
     clock,
     crosses,
+    faults,
+    lifecycle,
     market_data,
     orders,
     quotes,
+    sessions,
     strategies,
     symbols,
     trades,
@@ -25,7 +30,7 @@ class Route:
     # Takes the Desk, then the query and the body if the route has them, then the path's parts.
     handler: Callable[..., Awaitable[Shape]]
     response: type[Shape]
-    body: type[Shape] | None = None
+    body: type[Shape | Fault] | None = None
     query: type[Shape] | None = None
 
 
@@ -86,5 +91,21 @@ ROUTES = (
     Route(
         "POST", "/api/symbols/{symbol}", symbols.change, symbols.SymbolState,
         body=symbols.SymbolChange,
+    ),
+    Route("GET", "/api/sessions", sessions.list_all, sessions.SessionList),
+    Route("GET", "/api/sessions/{session}", sessions.read, sessions.SessionState),
+    Route(
+        "GET", "/api/sessions/{session}/wire", sessions.wire, sessions.WirePage,
+        query=sessions.WireQuery,
+    ),
+    Route("POST", "/api/faults", faults.inject, faults.FaultState, body=Fault),
+    Route("GET", "/api/faults", faults.list_all, faults.FaultList, query=faults.FaultQuery),
+    Route("DELETE", "/api/faults", faults.clear_all, faults.FaultList, query=faults.FaultQuery),
+    Route("DELETE", "/api/faults/{fault_id}", faults.clear, faults.FaultState),
+    Route("POST", "/api/restart", lifecycle.restart, lifecycle.Restarted),
+    Route("GET", "/api/certification", certification.read, certification.CertificationState),
+    Route(
+        "PUT", "/api/certification", certification.publish, certification.CertificationState,
+        body=certification.CertificationState,
     ),
 )  # fmt: skip

@@ -1,12 +1,14 @@
 """One TCP connection: finds the session that its Logon names, then feeds it bytes and time."""
 
 import asyncio
+import re
 import time
 from collections.abc import Mapping
 
 import structlog
 
 from exchange.model.times import NEVER_NS, SECOND_NS
+from gateways.faults.session import SessionFaults
 from gateways.fix.dialect import BEGIN_STRING, ENVIRONMENTS, EXCHANGE_ID, LOGON, LOGOUT, Dialect
 from gateways.fix.fields import SESSION_FIELDS as FIELDS
 from gateways.fix.framing import Framer, Garbled, frame
@@ -17,11 +19,13 @@ from gateways.fix.port import Port
 from gateways.fix.values import format_timestamp
 from gateways.hub import Hub
 from gateways.link import Link, Lobby
+from gateways.tap import meant
 
 # One market's ports, by SenderCompID and then SenderSubID.
 Directory = Mapping[str, Mapping[str, Port]]
 
 _MAX_GARBLED_WARNINGS = 10
+_SENDER_IDS = [re.compile(rb"\x01%d=([^\x01]*)" % tag) for tag in (49, 50)]
 
 _log = structlog.get_logger()
 
@@ -44,7 +48,14 @@ class Connection(Link):
         items = self._framer.feed(data)
         if not items:
             return
-        self._plain_log.add(without_passwords([item.raw for item in items]))
+        raws = without_passwords([item.raw for item in items])
+        self._plain_log.add(raws)
+        if self._port is None:
+            self._find_tap(items[0].raw)
+        elif self._port.faults is not None:
+            items, raws = _heard(self._port.faults, items, raws)
+        if self.tap is not None:
+            self.tap.add("in", raws, sum(map(len, raws)))
         if self._port is None:
             self._greet(items.pop(0))
         if self._port is None:
@@ -67,6 +78,9 @@ class Connection(Link):
     def wrote(self, messages: list[bytes]) -> None:
         self._plain_log.add(messages)
 
+    def unread(self) -> bytes:
+        return without_passwords([self._framer.pending])[0]
+
     def lost(self, why: str) -> None:
         if self._timer is not None:
             self._timer.cancel()
@@ -75,6 +89,13 @@ class Connection(Link):
             port.link = None
             port.wake().disconnect(why)
             self._hub.commit()
+
+    def _find_tap(self, first: bytes) -> None:
+        """By what can be made out, so that a Logon that is garbled or half right is seen too."""
+        found = (pattern.search(first) for pattern in _SENDER_IDS)
+        name, sub_id = (each[1].decode("latin-1") if each else "" for each in found)
+        if port := meant(self._directory, name, sub_id):
+            self.attach(port.tap)
 
     def _greet(self, first: Message | Garbled) -> None:
         if isinstance(first, Garbled):
@@ -86,7 +107,7 @@ class Connection(Link):
         else:
             self._port, port.link = port, self
             self.admit()
-            port.wake().log_on(first)
+            port.wake().log_on(first, port.faults.refusal() if port.faults else "")
 
     def _unknown(self, logon: Message) -> str | None:
         """Why the first message names no session, if it does not."""
@@ -129,3 +150,16 @@ class Connection(Link):
         if port.link is self and not self._hub.failure.done():
             port.wake().run_timers()
             self._commit(port)
+
+
+def _heard(
+    faults: SessionFaults, items: list[Message | Garbled], raws: list[bytes]
+) -> tuple[list[Message | Garbled], list[bytes]]:
+    """The items that no fault loses, and all their bytes for the tap."""
+    kept, tapped = [], []
+    for item, raw in zip(items, raws, strict=True):
+        lost = faults.hear(raw) if isinstance(item, Message) else None
+        tapped.append(lost or raw)
+        if lost is None:
+            kept.append(item)
+    return kept, tapped

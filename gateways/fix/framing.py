@@ -60,6 +60,10 @@ class Framer:
         self._rest = b""
         self._needed = 0  # until `_rest` is this long there is no point in looking at it again
 
+    @property
+    def pending(self) -> bytes:
+        return self._rest
+
     def feed(self, data: bytes) -> list[Message | Garbled]:
         data = self._rest + data
         if len(data) < self._needed:

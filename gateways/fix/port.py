@@ -1,5 +1,6 @@
 """One configured session, which Cboe calls a port: its session layer joined to the exchange."""
 
+from collections.abc import Sequence
 from time import time_ns
 
 import structlog
@@ -9,23 +10,27 @@ from exchange.model.commands import Command, DefineStrategy, SessionDown, Sessio
 from exchange.model.events import StrategyDefined
 from exchange.settings.sessions import SessionSettings
 from gateways.commit_cycle import AwakePorts
-from gateways.fix.dialect import DEFINITION
+from gateways.faults.session import Effect, SessionFaults
+from gateways.fix.dialect import DEFINITION, TEST_REQUEST
 from gateways.fix.markets import REPORTS, REQUESTS
 from gateways.fix.message import Message
 from gateways.fix.options.definitions import definition_fields
-from gateways.fix.outbox import Output, Resend
+from gateways.fix.outbox import Resend
 from gateways.fix.resend import replay
 from gateways.fix.session import Session
 from gateways.hub import Hub
 from gateways.link import Link
+from gateways.tap import Tap
 from gateways.traffic_store import TrafficStore
+
+LOGOUT_LIMIT_S = 10.0
 
 _log = structlog.get_logger()
 
 
 class Port:
     def __init__(
-        self, settings: SessionSettings, hub: Hub, store: TrafficStore, awake: AwakePorts
+        self, settings: SessionSettings, hub: Hub, store: TrafficStore, awake: AwakePorts, tap: Tap
     ) -> None:
         self.key = settings.key
         self.session = Session(settings, self)
@@ -33,6 +38,8 @@ class Port:
             settings, self.session.outbox.send, lambda: hub.venue.trading_date
         )
         self.link: Link | None = None
+        self.tap = tap
+        self.faults: SessionFaults | None = None
         self.is_awake = False
         self._hub = hub
         self._store = store
@@ -41,7 +48,7 @@ class Port:
         self._is_up = False
         self._is_dismissed = False
         self._traffic: Traffic | None = None
-        self._output: Output = []
+        self._output: Sequence[list[bytes] | Resend | Effect] = []
 
     def wake(self) -> Session:
         """Comes before any use of the session: sets its time, and lists it for the next commit."""
@@ -52,7 +59,10 @@ class Port:
         return self.session
 
     def collect(self) -> Traffic | None:
-        self._traffic, self._output = self.session.take()
+        self._traffic, output = self.session.take()
+        self._output = output
+        if self.faults is not None and self.link is not None:
+            self._output = list(self.faults.tamper(self.link, output))
         return self._traffic
 
     def release(self, offset: int) -> None:
@@ -63,11 +73,13 @@ class Port:
         if self.link is None:
             return
         for item in output:
-            if isinstance(item, Resend):
+            if isinstance(item, list):
+                self.link.send(item)
+            elif isinstance(item, Resend):
                 stored = self._store.read(self.key, item.first, item.last)
                 self.link.replay(replay(item, stored, self.session.outbox, time_ns))
             else:
-                self.link.send(item)
+                item()
         if not self.session.is_logged_on:
             self.link.close()
             self.link = None
@@ -80,6 +92,27 @@ class Port:
         self.wake().expel(why)
         self._is_dismissed = False
         return [SessionDown(self.key)]
+
+    # What faults call
+
+    @property
+    def is_reachable(self) -> bool:
+        return self.session.is_logged_on and self.link is not None and not self.link.is_closing
+
+    def cut(self, why: str) -> None:
+        """Close the connection without a Logout."""
+        if (link := self.link) is not None:
+            self.link = None
+            link.cut(why)
+            self.wake().disconnect(why)
+
+    def log_out(self, why: str) -> None:
+        self.wake().log_out(why)
+        if self.link is not None:
+            self.link.drop_after(LOGOUT_LIMIT_S, "no answer to a Logout")
+
+    def send_test_request(self, test_id: str) -> None:
+        self.wake().outbox.send(TEST_REQUEST, f"112={test_id}\x01")
 
     # What the session layer calls
 

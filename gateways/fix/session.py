@@ -111,12 +111,15 @@ class Session:
 
     # Coming and going
 
-    def log_on(self, logon: Message) -> None:
+    def log_on(self, logon: Message, refusal: str = "") -> None:
         """The first message of a connection: a Logon whose IDs name this session."""
         self.received.append(logon.raw)
         self.outbox.connect(logon.get(57))
         self._envelope = (*logon.shape.envelope(logon.values)[:-2], "", "")
-        self._accept_logon(logon)
+        if refusal:
+            self.expel(refusal)
+        else:
+            self._accept_logon(logon)
 
     def log_out(self, why: str) -> None:
         """Ask the client to leave. The session lasts until it answers or `disconnect` is called."""

@@ -37,6 +37,15 @@ class Subscriber(Protocol):
         """Blocks. It must not wait."""
 
 
+class Detour(Protocol):
+    """Stands between a feed and all who hear it live."""
+
+    @property
+    def is_silent(self) -> bool: ...
+
+    def send(self, unit: int, packets: list[bytes], is_heartbeat: bool = False) -> None: ...
+
+
 class Feed:
     def __init__(
         self,
@@ -52,6 +61,7 @@ class Feed:
         self.publisher = publisher
         self.units = self.publisher.units
         self.subscribers: dict[Subscriber, None] = {}
+        self.detour: Detour | None = None
         self.is_recovering = False  # what the journal holds has been sent once already
         self._settings = settings
         self._live_udp = {each.unit: each.udp for each in settings.units if each.udp}
@@ -72,8 +82,11 @@ class Feed:
                 self.histories[number].extend(messages)
             if self.subscribers or (number in self._live_udp and not self.is_recovering):
                 packets = blocks(number, sequence, messages)
-                everything += packets
-                self._send_udp(self._live_udp, number, packets)
+                if self.detour is None:
+                    everything += packets
+                    self._send_udp(self._live_udp, number, packets)
+                else:
+                    self.detour.send(number, packets)
                 self._sent_at[number] = time.monotonic()
         for number in self.histories:
             if self.units[number].next_sequence == 1:  # a new day, with nothing sent yet
@@ -103,10 +116,12 @@ class Feed:
         for number, unit in self.units.items():
             if now - self._sent_at[number] >= QUIET_S:
                 self._sent_at[number] = now
-                beats.append(heartbeat(number, unit.next_sequence))
-                if number in self._live_udp:
-                    beat = beats[-1] if unit.is_in_hours else heartbeat(number)
-                    self._send_udp(self._live_udp, number, [beat])
+                beat = [heartbeat(number, unit.next_sequence)]
+                if self.detour is None:
+                    beats += beat
+                    self.send_live_udp(number, beat, is_heartbeat=True)
+                else:
+                    self.detour.send(number, beat, is_heartbeat=True)
         for number, resent_at in self._resent_at.items():
             if now - resent_at >= QUIET_S:
                 self._resent_at[number] = now
@@ -115,12 +130,22 @@ class Feed:
 
     def repeat_mappings(self) -> None:
         """UDP has no image, so mappings and definitions go round, a second's worth at a time."""
+        if self.detour is not None and self.detour.is_silent:
+            return
         for number in self._live_udp:
             some = list(islice(self._unmapped.get(number, ()), _MAPPINGS_PER_SECOND))
             if not some:
                 self._unmapped[number] = self.units[number].directory()
                 some = list(islice(self._unmapped[number], _MAPPINGS_PER_SECOND))
             self._send_udp(self._live_udp, number, blocks(number, UNSEQUENCED, some))
+
+    def has_udp(self, number: int) -> bool:
+        return number in self._live_udp
+
+    def send_live_udp(self, number: int, packets: list[bytes], is_heartbeat: bool) -> None:
+        if is_heartbeat and not self.units[number].is_in_hours:
+            packets = [heartbeat(number)]
+        self._send_udp(self._live_udp, number, packets)
 
     def close(self) -> None:
         if self._udp is not None:

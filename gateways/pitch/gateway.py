@@ -72,6 +72,9 @@ class PitchGateway:
             feed.is_recovering = False
         self._tick(0)
 
+    def drop_links(self) -> None:
+        self._lobby.shut()
+
     def shut_down(self) -> None:
         """The day goes on when the run is resumed, so there is no End of Session."""
         if self._timer is not None:

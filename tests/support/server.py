@@ -88,7 +88,9 @@ class Server:
         return (self._folder / "stderr").read_text()
 
     def start(self, with_config=True):
-        self.config.write_text(with_ports(self.settings_toml, **self.ports))
+        # Gap and spin ports are set under [feeds]: one that is 0 there is chosen anew.
+        listen = {name: port for name, port in self.ports.items() if name in _PORT_NAMES}
+        self.config.write_text(with_ports(self.settings_toml, **listen))
         self.ready_file.unlink(missing_ok=True)
         arguments = ["--data-dir", self.data_dir, *(["--config", self.config] * with_config)]
         with (self._folder / "stdout").open("w") as out, (self._folder / "stderr").open("w") as err:

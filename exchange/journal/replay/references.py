@@ -15,6 +15,8 @@ from exchange.model.commands import (
     AdjustTrade,
     CancelOrder,
     Command,
+    ForceCancel,
+    ForceFill,
     NewCross,
     NewOrder,
     Rebuild,
@@ -92,6 +94,8 @@ class References:
             if isinstance(command, NewOrder | NewCross):  # rejected, it still uses up its IDs
                 refusal = Reason(reasons.ADMIN, f"skipped {error}", rules.ORDER_ENTRY)
                 return structs.replace(command, refusal=command.refusal or refusal)
+            if isinstance(command, ForceFill):  # as does this, for the other side
+                return structs.replace(command, order_id=0)
             return None
 
     def learn(self, step: Step, events: list[Event]) -> None:
@@ -124,6 +128,10 @@ class References:
                 order_id = self._orders.get(command.order_id)
                 if not command.orig_cl_ord_id and not self._venue.live_order(order_id or 0):
                     raise _NoCounterpartError("a cancel or replace by the ID of an order not open")
+                return structs.replace(command, order_id=order_id)
+            case ForceFill() | ForceCancel():
+                if not self._venue.live_order(order_id := self._orders.get(command.order_id, 0)):
+                    raise _NoCounterpartError("a forced fill or cancel of an order not open")
                 return structs.replace(command, order_id=order_id)
             case AdjustTrade():
                 return self._adjustment(command)

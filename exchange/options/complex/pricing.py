@@ -37,6 +37,16 @@ def price_legs(
     return best.prices
 
 
+def any_leg_prices(book: ComplexBook, net: int) -> list[int] | None:
+    """For a forced fill: as near the legs' markets as `net` allows, but not held to them."""
+    rooms = tuple(
+        _room(leg, ratio, within_nbbo=False)._replace(low=1, high=MAX_PRICE // CENT)
+        for leg, ratio in book.legs
+    )
+    split = _split(rooms, _any_price(book) if book.shares else None, net)
+    return split.prices if split else None
+
+
 def pricing_terms(order: LiveOrder) -> tuple[bool, bool, str | None]:
     """All that `price_legs` reads of an order that is no part of a cross, besides its side."""
     return order.is_customer, order.terms.how.all_or_none, order.terms.how.short

@@ -1,0 +1,1 @@
+"""Faults on demand: when each fires, and what it does to a session or a feed."""

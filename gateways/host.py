@@ -1,0 +1,139 @@
+"""What outlasts the parts: the listening sockets, the control API's connections and the taps."""
+
+import asyncio
+import gc
+from collections.abc import AsyncIterator, Callable
+from contextlib import AsyncExitStack, asynccontextmanager
+from socket import socket
+from typing import Protocol, cast
+
+import structlog
+from aiohttp import web
+from aiohttp.typedefs import Handler
+
+from exchange.journal.file import JournalError, JournalReader
+from exchange.settings.schema import Settings
+from gateways.control.app import ControlApi
+from gateways.control.desk import ApiError, Desk, Shape
+from gateways.hub import Hub
+from gateways.parts import Parts, recovered
+from gateways.ports import BACKLOG
+from gateways.run_folder import RunFolder
+from gateways.tap import Taps
+
+# A full collection takes longer than a replacement, so one serves for all those of this period.
+_SWEEP_DELAY_S = 1.0
+
+Run = tuple[Settings, JournalReader, RunFolder]
+
+log = structlog.get_logger()
+
+
+class Origin(Protocol):
+    """Makes a new run out of a recorded one."""
+
+    def fill(self, folder: RunFolder) -> None:
+        """Write the journal that it begins with."""
+
+    def attach(self, hub: Hub) -> None:
+        """The hub has read that journal, and has yet to carry on."""
+
+
+class Host:
+    def __init__(self, run: Run, origin: Origin | None = None) -> None:
+        self.stop = asyncio.Event()
+        self.failure: Exception | None = None  # why it has to stop, if nobody asked
+        self._loop = asyncio.get_running_loop()
+        self._taps = Taps()
+        self._notices: dict[str, Shape] = {}
+        self._sweep: asyncio.TimerHandle | None = None
+        self._control = ControlApi(self._start(run, origin), self._feed_route())
+        self._is_playing = id(origin) in map(id, self.parts.hub.participants)
+        self._has_parts = True
+        gc.freeze()  # what start-up built is never scanned again
+
+    @asynccontextmanager
+    async def listening(self, sockets: dict[str, socket]) -> AsyncIterator[dict[str, int]]:
+        """On the way out: no new links, then no more requests, then the parts shut down."""
+        async with AsyncExitStack() as stack:
+            stack.push_async_callback(self._shut_down)
+            await self._control.start()
+            ports = {name: each.getsockname()[1] for name, each in sockets.items()}
+            for name, each in sockets.items():
+                is_control = name == "control"
+                factory = self._control.protocol_factory() if is_control else self._factory(name)
+                server = await self._loop.create_server(factory, sock=each, backlog=BACKLOG)
+                stack.callback(server.close)
+            yield ports
+
+    def restart(self) -> None:
+        """Recover from the journal, as after a crash."""
+        if self._is_playing:
+            raise ApiError(409, "a recording is being played, and a restart would lose its place")
+        settings, folder = self.parts.hub.settings, self.parts.folder
+        log.info("restarting")
+        folder.has_run = True
+        self.replace(lambda: (settings, JournalReader(folder.journal_path), folder))
+
+    def replace(self, next_run: Callable[[], Run]) -> None:
+        """Abandons the parts, and starts new ones on the run that `next_run` then gives. Nothing
+        else runs in between, so a client that connects meanwhile waits for the new ones."""
+        if self.stop.is_set() or self.parts.hub.failure.done():
+            raise ApiError(503, "the exchange is shutting down")
+        self.parts.hub.failure.remove_done_callback(self._fail)
+        self._has_parts = self._is_playing = False
+        try:
+            self.parts.abandon()
+            self._control.desk = self._start(next_run())
+        except Exception as error:
+            self.failure = error
+            self.stop.set()
+            raise ApiError(503, f"the exchange could not start again: {error}") from error
+        self._has_parts = True
+        if self._sweep is None:
+            self._sweep = self._loop.call_later(_SWEEP_DELAY_S, self._free_old_parts)
+
+    def _start(self, run: Run, origin: Origin | None = None) -> Desk:
+        self.parts: Parts = recovered(*run, self._taps)
+        parts = self.parts
+        if origin:
+            origin.attach(parts.hub)
+        parts.start()
+        parts.hub.failure.add_done_callback(self._fail)
+        return Desk(
+            parts.hub, parts.history, parts.sessions, parts.injector, self, notices=self._notices
+        )
+
+    def _factory(self, name: str) -> Callable[[], asyncio.BaseProtocol]:
+        return lambda: self.parts.factories[name]()
+
+    def _feed_route(self) -> web.RouteDef:
+        async def serve(request: web.Request) -> web.StreamResponse:
+            return await cast(Handler, self.parts.websockets.route.handler)(request)
+
+        return web.get(self.parts.websockets.route.path, serve)
+
+    def _fail(self, failure: asyncio.Future[JournalError]) -> None:
+        self.failure = failure.result()
+        self.stop.set()
+
+    def _free_old_parts(self) -> None:
+        """They are full of cycles, and frozen ones would never be collected."""
+        self._sweep = None
+        gc.unfreeze()
+        gc.collect()
+        gc.freeze()
+
+    async def _shut_down(self) -> None:
+        self.stop.set()
+        for tap in self._taps.values():
+            tap.wake_readers()
+        self.parts.websockets.shut_down()
+        self.parts.history.interrupt()
+        try:
+            await self._control.shut_down()
+        finally:
+            if self._has_parts:
+                await self.parts.shut_down()
+                if self.parts.hub.failure.done():
+                    self._fail(self.parts.hub.failure)
