@@ -94,9 +94,11 @@ class Conduct:
         if any(first.fields.get(term) != request.fields.get(term) for term in _TERMS):
             return None
         repeats_number = not self._is_fix and first.fields["seq"] == request.fields["seq"] != "0"
-        # The ClOrdID of an order that finished before the link broke is free for a new one.
-        was_live = order.ended is None or order.ended.message.number > self._logon_number
-        if was_live and (repeats_number or first.number < self._logon_number):
+        ended = order.ended  # which frees its ClOrdID, once the client knows
+        is_free = ended is not None and (
+            ended.message.number < self._logon_number or self._has_read(ended.told_ns, request)
+        )
+        if repeats_number or (first.number < self._logon_number and not is_free):
             text = f"{name} was sent a second time, though the exchange had accepted it."
             return Finding("resent_order", text, [*story, request])
         return None

@@ -45,6 +45,7 @@ _SUMMARY = {
     "begin_seq": "from {}", "end_seq": "to {}", "new_seq": "next {}", "ref_seq": "of #{}",
     "poss_dup": "possible duplicate", "poss_resend": "possible resend",
 }  # fmt: skip
+_UNREMARKABLE = {"tif": "day", "part": "single", "orig_cl_ord_id": "NONE"}
 # A report repeats its order's terms, which the ladder has just shown.
 _ECHOED = (
     "side",
@@ -86,8 +87,9 @@ class WireMessage:
         fields = dict(self.fields)
         if self.direction == "out" and self.kind != "replaced":
             fields = {word: value for word, value in fields.items() if word not in _ECHOED}
-        if fields.get("tif") == "day":
-            del fields["tif"]
+        for word, unremarkable in _UNREMARKABLE.items():
+            if fields.get(word) == unremarkable:
+                del fields[word]
         words = [form.format(fields[word]) for word, form in _SUMMARY.items() if word in fields]
         reason, text = fields.get("reason", ""), fields.get("text", "")
         if reason and not text.startswith(f"{reason}: "):

@@ -154,6 +154,15 @@ def test_entering_an_order_again_after_a_reconnect_is_one_finding(session):
     assert session.codes == ["resent_order"]
 
 
+@pytest.mark.parametrize(("seconds", "codes"), [(0.1, ["resent_order"]), (1, [])])
+def test_an_id_is_free_once_the_replay_has_said_that_its_order_finished(session, seconds, codes):
+    session.reconnect()
+    session.fix("out", "35=8|43=Y|150=2|11=A|37=1|151=0")
+    session.wait(seconds)
+    session.rest("A")
+    assert session.codes == codes
+
+
 def test_an_order_that_never_arrived_or_had_finished_may_be_sent_after_a_reconnect(session):
     session.fix("out", "35=8|150=2|11=A|37=1|151=0")
     session.fix("in", f"35=D|11=LOST|{TERMS}")

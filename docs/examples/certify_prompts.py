@@ -1,0 +1,61 @@
+"""Follows `edgx-sim certify` through its control port, in place of a person reading the screen.
+
+The example clients take their orders from here, as yours would from its strategy or a test harness.
+"""
+
+import itertools
+import json
+import time
+from urllib.request import ProxyHandler, build_opener
+
+GONE_S = 2  # an exchange that `certify` started stops with the run
+
+
+class Prompts:
+    def __init__(self, control_url):
+        self.control_url = control_url
+        self.is_over = False
+        self.step = ""
+        self._answered = None
+        self._heard_at = None  # stays None until a run is under way
+
+    def get(self, path):
+        with build_opener(ProxyHandler({})).open(self.control_url + path, timeout=10) as answer:
+            return json.load(answer)
+
+    def request(self, live_orders, is_ready):
+        """What to send now, if anything: such as {"send": "cancel", "orig_cl_ord_id": "A1"}."""
+        try:
+            state = self.get("/api/certification")
+        except OSError:
+            self.is_over = bool(self._heard_at) and time.monotonic() - self._heard_at > GONE_S
+            return None
+        if state["status"] != "running":
+            self.is_over = bool(self._heard_at)
+            return None
+        self._heard_at, self.step = time.monotonic(), state["step"]
+        request = state["example"]
+        if not (request and is_ready) or state["prompt"] == self._answered:
+            return None
+        # A prompt can overtake the report that it follows from. Act only on what you were told.
+        if "orig_cl_ord_id" in request and request["orig_cl_ord_id"] not in live_orders:
+            return None
+        self._answered = state["prompt"]
+        print(f"{state['suite']}/{state['step']}: {request['send']}", flush=True)
+        legs = state["example_legs"]
+        if request["send"] == "complex_order" and not legs:
+            legs = self.get(f"/api/strategies/{request['symbol']}")["legs"]
+        return request | {"legs": legs}
+
+
+def new_ids():
+    """ClOrdIDs that no earlier start of the client has used."""
+    start = time.time_ns() // 1_000_000
+    return (f"{start}-{number}" for number in itertools.count(1))
+
+
+def split_osi(symbol):
+    """The root, YYYYMMDD, C or P, and the strike in thousandths. None for a stock."""
+    if len(symbol) <= 15:
+        return None
+    return symbol[:-15], f"20{symbol[-15:-9]}", symbol[-9], int(symbol[-8:])
