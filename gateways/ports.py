@@ -65,9 +65,10 @@ def clear_ready_file(path: Path) -> None:
         raise UserError(f"cannot remove the old ready file {path}: {error.strerror}") from error
 
 
-def write_ready_file(path: Path, ports: dict[str, int], run_folder: Path) -> None:
+def write_ready_file(path: Path, ports: dict[str, int], run_folder: Path, token: str = "") -> None:
     """It appears complete or not at all."""
     content = {"ports": ports, "data_dir": str(run_folder.absolute()), "pid": os.getpid()}
+    content |= {"token": token} if token else {}
     draft = path.with_name(f".{path.name}.{os.getpid()}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -11,10 +11,11 @@ from socket import socket
 
 import structlog
 
-from exchange.journal.file import JournalError
+from exchange.journal.file import JournalError, JournalReader
 from exchange.settings.schema import Settings
 from exchange.settings.sessions import SessionSettings
 from gateways.boe.login import with_known_passwords
+from gateways.control.access import new_token, with_token
 from gateways.errors import UserError
 from gateways.host import Host, Origin, Run
 from gateways.hub import Hub
@@ -39,6 +40,7 @@ class Running:
     ports: dict[str, int]
     folder: Path
     resumed: bool
+    made_token: str = ""  # nobody knows it until it is announced
 
 
 def serve(
@@ -47,8 +49,10 @@ def serve(
     ready_file: Path | None,
     announce: Callable[[Running], None],
     origin: Origin | None = None,
+    adjust: Callable[[Settings], Settings] = lambda settings: settings,
 ) -> None:
-    """Runs until SIGTERM or Ctrl-C. With no settings: those of the folder's run, or the demo."""
+    """Runs until SIGTERM or Ctrl-C. With no settings: those of the folder's run, or the demo.
+    Whichever they are, they pass through `adjust`."""
     # While starting, a signal interrupts, since recovery may be long. Afterwards it asks politely.
     _on_stop_signals(_interrupt)
     with suppress(KeyboardInterrupt), ExitStack() as cleanup:
@@ -57,19 +61,23 @@ def serve(
         try:
             if origin:
                 origin.fill(folder)
-            if folder.has_run:
-                settings, journal = folder.resume(given)
-                if given is None:
-                    demo = load_settings(packaged_file("demo.toml"))
-                    settings = with_known_passwords(settings, demo)
-            else:
-                settings, journal = folder.begin(given or load_settings(packaged_file("demo.toml")))
+            settings = adjust(given or _default_settings(folder))
+            settings, journal = (folder.resume if folder.has_run else folder.begin)(settings)
             recovery = recovery_ports(settings.feeds)
             sockets = bind_ports(settings.listen, ["control", *LISTENERS], recovery, cleanup)
+            made_token = new_token(settings.listen, sockets["control"].getsockname()[0])
+            run = with_token(settings, made_token), journal, folder
             with asyncio.Runner(loop_factory=_loop_factory()) as runner:
-                runner.run(_run((settings, journal, folder), sockets, ready_file, announce, origin))
+                runner.run(_run(run, sockets, ready_file, announce, origin, made_token))
         except JournalError as error:
             raise UserError(str(error)) from error
+
+
+def _default_settings(folder: RunFolder) -> Settings:
+    demo = load_settings(packaged_file("demo.toml"))
+    if not folder.has_run:
+        return demo
+    return with_known_passwords(JournalReader(folder.journal_path).header.settings, demo)
 
 
 async def _run(
@@ -78,6 +86,7 @@ async def _run(
     ready_file: Path | None,
     announce: Callable[[Running], None],
     origin: Origin | None,
+    made_token: str,
 ) -> None:
     loop, folder = asyncio.get_running_loop(), run[-1]
     resumed = folder.has_run
@@ -89,9 +98,9 @@ async def _run(
         async with host.listening(sockets) as ports:
             if not host.parts.hub.failure.done():
                 # Announced first, so whoever waits for the ready file finds the output complete.
-                announce(Running(host.parts.hub, ports, folder.path, resumed))
+                announce(Running(host.parts.hub, ports, folder.path, resumed, made_token))
                 if ready_file:
-                    write_ready_file(ready_file, ports, folder.path)
+                    write_ready_file(ready_file, ports, folder.path, made_token)
                 folder.keep()
                 await host.stop.wait()
     finally:

@@ -12,6 +12,7 @@ from gateways.cli.check import check
 from gateways.cli.decode import decode
 from gateways.cli.dictionary import dictionary
 from gateways.cli.explain import explain
+from gateways.cli.health import health
 from gateways.cli.import_log import import_log
 from gateways.cli.init import init
 from gateways.cli.log import log
@@ -32,6 +33,7 @@ app = typer.Typer(
 )
 for _command in (
     serve,
+    health,
     init,
     check,
     dictionary,

@@ -1,8 +1,10 @@
 """What `serve` prints once it is ready."""
 
+import json
 import shlex
 from collections.abc import Iterator
 from contextlib import suppress
+from datetime import UTC, datetime
 from itertools import islice
 
 from exchange.model.instruments import Series, osi_symbol
@@ -13,6 +15,7 @@ from exchange.venue import Venue
 from gateways.cli import order
 from gateways.cli.invocation import own_command
 from gateways.cli.output import DEFAULT_HOST, counted, printable
+from gateways.logs import is_all_json
 from gateways.release import release
 from gateways.server import Running, port_name
 
@@ -24,9 +27,30 @@ _WILDCARDS = {"0.0.0.0": DEFAULT_HOST, "::": "::1"}
 
 
 def print_banner(running: Running) -> None:
-    text = "\n".join(map(printable, _lines(running)))
+    text = _as_json(running) if is_all_json() else "\n".join(map(printable, _lines(running)))
     with suppress(OSError):  # a closed standard output is no reason to stop trading
         print(text, flush=True)
+
+
+def _as_json(running: Running) -> str:
+    """In the form of a log line. It is printed at any level, as it may hold the new token."""
+    settings = running.hub.settings
+    return json.dumps(
+        {
+            "event": "ready",
+            "level": "info",
+            "timestamp": f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%S.%fZ}",
+            "release": release(),
+            "host": settings.listen.host,
+            "ports": running.ports,
+            **({"token": running.made_token} if running.made_token else {}),
+            "data_dir": str(running.folder.absolute()),
+            "resumed": running.resumed,
+            "clock": to_eastern(running.hub.clock.now_ns()).isoformat(timespec="seconds"),
+            "listed": _listed(running.hub.venue),
+            "sessions": [session.key for session in settings.sessions[:_MAX_SESSIONS_SHOWN]],
+        }
+    )
 
 
 def _lines(running: Running) -> Iterator[str]:
@@ -48,10 +72,8 @@ def _lines(running: Running) -> Iterator[str]:
     yield ""
     for name, port in running.ports.items():
         yield row(name, f"{'http://' if name == 'control' else ''}{host}:{port}")
-    if closed := [
-        n for n in settings.listen.__struct_fields__ if n not in {"host", *running.ports}
-    ]:
-        yield f"  Not in this release, so not opened: {', '.join(closed)}"
+    if running.made_token:
+        yield row("Token", f"{running.made_token} (for the control API; listen.token sets one)")
     yield ""
     for session in settings.sessions[:_MAX_SESSIONS_SHOWN]:
         yield row("Session", _describe(session, port_name(session) in running.ports))

@@ -6,7 +6,7 @@ from urllib.parse import quote
 
 import typer
 
-from gateways.cli.output import DEFAULT_HOST, Host, JsonFlag, print_json, printable
+from gateways.cli.output import DEFAULT_HOST, Host, JsonFlag, Token, print_json, printable
 
 DEFAULT_PORT = 8080
 
@@ -18,13 +18,14 @@ def book(
     ],
     host: Host = DEFAULT_HOST,
     port: Annotated[int, typer.Option(min=1, max=65_535, help="The control port.")] = DEFAULT_PORT,
+    token: Token = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Show a book: displayed size at each price, best first, and what keeps it from opening."""
     from gateways.client.control import get_json
 
     name = quote(symbol.replace(" ", ""), safe="", errors="replace")
-    answer = get_json(host, port, f"/api/books/{name}")
+    answer = get_json(host, port, f"/api/books/{name}", token)
     if as_json:
         print_json(answer)
     else:

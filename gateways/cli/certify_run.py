@@ -20,6 +20,8 @@ from gateways.certification.results import Certification
 from gateways.certification.runner import Progress, Runner
 from gateways.certification.suites.model import Suite
 from gateways.cli.checklist import Checklist, tally
+from gateways.control.access import new_token, with_token
+from gateways.environment import with_listen_environment
 from gateways.errors import InputError, UserError
 from gateways.ports import clear_ready_file, write_ready_file
 from gateways.settings_file import load_settings
@@ -43,15 +45,18 @@ def certify_here(
     settings, notes = staged_only(
         load_settings(config) if config else plan.wanted.built_in_settings()
     )
+    settings = with_listen_environment(settings)
+    made_token = new_token(settings.listen, settings.listen.host)
+    settings = with_token(settings, made_token)
     chosen = plan.wanted.pick([listed(each) for each in settings.sessions])
     if data_dir and (data_dir / FILE_NAME).exists():
         raise InputError(f"{data_dir} already holds a run; give a new --data-dir")
     progress, checklist = _begin(plan, chosen)
     log = plan.report_dir / "exchange.log"
     with ExitStack() as cleanup:
+        cleanup.enter_context(_stopping_on_signals(plan.patience))
         exchange = cleanup.enter_context(own_exchange(settings, data_dir, log))
-        cleanup.enter_context(stopping_on_signals(plan.patience))
-        api = ControlClient(exchange.url)
+        api = ControlClient(exchange.url, settings.listen.token)
         session = plan.wanted.pick(api.get("/api/sessions")["sessions"])
         progress.certification.run_folder = str(exchange.folder.absolute())
         progress.notes += notes
@@ -59,8 +64,10 @@ def certify_here(
         password = f" Password={BOE_PASSWORD}" * (not config and session["protocol"] == "boe")
         checklist.say(f"Connect to {exchange.host} port {port} with {_ids(session)}{password}")
         checklist.say(f"Control API {exchange.url}, run folder {exchange.folder}")
+        if made_token:
+            checklist.say(f"Its token is {made_token}")
         if ready_file:
-            write_ready_file(ready_file, exchange.ports, exchange.folder)
+            write_ready_file(ready_file, exchange.ports, exchange.folder, made_token)
             cleanup.callback(_remove_ready_file, ready_file)
         cleanup.enter_context(_relaying_warnings(log, checklist))
         return _run(plan, api, session, progress, checklist, is_fresh=True)
@@ -75,12 +82,12 @@ def certify_at(plan: Plan, api: ControlClient) -> bool:
             "This exchange's clock runs by itself, so auctions will not wait for the client. "
             "Give it a manual clock and no simulated liquidity."
         )
-    with stopping_on_signals(plan.patience):
+    with _stopping_on_signals(plan.patience):
         return _run(plan, api, session, progress, checklist, is_fresh=False)
 
 
 @contextmanager
-def stopping_on_signals(patience: Patience) -> Iterator[None]:
+def _stopping_on_signals(patience: Patience) -> Iterator[None]:
     def stop(number: int, _: object) -> None:
         how = "Ctrl-C" if number == signal.SIGINT else "SIGTERM"
         patience.stopped = patience.stopped or f"The run was stopped by {how}."

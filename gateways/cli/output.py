@@ -9,6 +9,13 @@ DEFAULT_HOST = "127.0.0.1"
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Host = Annotated[str, typer.Option(help="Where the exchange runs.")]
+Token = Annotated[
+    str | None,
+    typer.Option(
+        envvar=["EDGX_SIM_TOKEN", "EDGX_SIM_LISTEN_TOKEN"],
+        help="The control API's token, if it has one.",
+    ),
+]
 
 
 def print_json(data: object) -> None:

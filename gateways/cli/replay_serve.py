@@ -9,6 +9,7 @@ from exchange.settings.schema import Settings
 from gateways import server
 from gateways.cli.banner import print_banner
 from gateways.cli.output import printable
+from gateways.environment import with_listen_environment
 from gateways.errors import InputError
 from gateways.logs import configure_logs
 from gateways.playback import Branch, Playback
@@ -33,7 +34,8 @@ def serve_branch(recording: Recording, stop: Stop, outputs: Outputs) -> None:
         print_banner(running)
         _say(f"This run carries on from {_source(recording)}. Every session starts again at 1.")
 
-    server.serve(given, outputs.data_dir, outputs.ready_file, announce, branch)
+    _, data_dir, ready_file = outputs
+    server.serve(given, data_dir, ready_file, announce, branch, with_listen_environment)
 
 
 def serve_playback(
@@ -50,7 +52,8 @@ def serve_playback(
         _say(f"{_source(recording)} plays {pace}{wait}.")
 
     settings = playback.adapted(given) if given else None
-    server.serve(settings, outputs.data_dir, outputs.ready_file, announce, playback)
+    _, data_dir, ready_file = outputs
+    server.serve(settings, data_dir, ready_file, announce, playback, with_listen_environment)
 
 
 def _prepare(recording: Recording, outputs: Outputs) -> Settings | None:

@@ -1,12 +1,14 @@
 """`edgx-sim serve`."""
 
 import gc
+import signal
+import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from gateways.errors import InputError
+from gateways.errors import InputError, UserError
 
 # Orders and events form no cycles, so frequent collections would only add pauses.
 _GC_THRESHOLDS = (100_000, 50, 100)
@@ -21,20 +23,47 @@ def serve(
         Path | None,
         typer.Option(
             metavar="DIR",
+            envvar="EDGX_SIM_DATA_DIR",
             help="The run folder; the same one again resumes it. Default: new, in ./edgx-runs.",
         ),
     ] = None,
     ready_file: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="Written, with the ports, once they all accept."),
+        typer.Option(
+            metavar="FILE",
+            envvar="EDGX_SIM_READY_FILE",
+            help="Written, with the ports, once they all accept.",
+        ),
     ] = None,
 ) -> None:
-    """Run the exchange until Ctrl-C or SIGTERM."""
+    """Run the exchange until Ctrl-C or SIGTERM.
+
+    A variable such as EDGX_SIM_CLOCK_MODE overrides that key of the settings.
+    """
+    # As PID 1 of a container, a process with no handler is never told of the signal.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     gc.set_threshold(*_GC_THRESHOLDS)  # before the imports, which it also speeds up
 
-    from gateways.ports import clear_ready_file
-    from gateways.settings_file import load_settings
+    import structlog
 
+    from gateways.logs import configure_logs, is_all_json
+
+    try:
+        configure_logs()
+        _serve(config, data_dir, ready_file)
+    except UserError as error:
+        if not is_all_json():
+            raise
+        structlog.get_logger().error(str(error))
+        raise typer.Exit(error.exit_code) from error
+
+
+def _serve(config: Path | None, data_dir: Path | None, ready_file: Path | None) -> None:
+    from gateways.environment import with_environment
+    from gateways.ports import clear_ready_file
+    from gateways.settings_file import configured_file, load_settings
+
+    config = config or configured_file()
     if ready_file:
         if config and ready_file.resolve() == config.resolve():
             raise InputError("--ready-file would overwrite the settings file; give another path")
@@ -43,7 +72,5 @@ def serve(
 
     from gateways import server
     from gateways.cli.banner import print_banner
-    from gateways.logs import configure_logs
 
-    configure_logs()
-    server.serve(settings, data_dir, ready_file, print_banner)
+    server.serve(settings, data_dir, ready_file, print_banner, adjust=with_environment)

@@ -12,7 +12,9 @@ from aiohttp.typedefs import Handler
 from msgspec import DecodeError, json
 
 from exchange.settings.walker import SettingsError, convert, shown
+from gateways.control.access import Access
 from gateways.control.desk import ApiError, Desk
+from gateways.control.openapi import document
 from gateways.control.routes import ROUTES, Route
 from gateways.history import HistoryError
 from gateways.text_files import decode_text
@@ -25,11 +27,12 @@ _JSON = json.Decoder(float_hook=Decimal)
 
 
 class ControlApi:
-    def __init__(self, desk: Desk, *websockets: web.RouteDef) -> None:
+    def __init__(self, desk: Desk, *others: web.RouteDef) -> None:
         self.desk = desk  # replaced with the exchange
-        app = web.Application(middlewares=[_errors_as_json], client_max_size=MAX_BODY_BYTES)
+        middlewares = [_errors_as_json, Access(desk.hub.settings.listen).guard]
+        app = web.Application(middlewares=middlewares, client_max_size=MAX_BODY_BYTES)
         app.add_routes(web.route(each.method, each.path, self._handler(each)) for each in ROUTES)
-        app.add_routes(websockets)
+        app.add_routes([web.get("/openapi.json", self._describe), *others])
         logging.getLogger("aiohttp.server").addFilter(_brief_about_bad_http)
         self._runner = web.AppRunner(app, access_log=None, shutdown_timeout=_SHUTDOWN_WAIT_S)
 
@@ -42,6 +45,9 @@ class ControlApi:
 
     async def shut_down(self) -> None:
         await self._runner.cleanup()
+
+    async def _describe(self, request: web.Request) -> web.Response:
+        return _json_response(200, document(ROUTES, bool(self.desk.hub.settings.listen.token)))
 
     def _handler(self, route: Route) -> Handler:
         async def handle(request: web.Request) -> web.Response:
@@ -106,7 +112,10 @@ async def _errors_as_json(request: web.Request, handler: Handler) -> web.StreamR
 
 
 def _error(status: int, text: str) -> web.Response:
-    return _json_response(status, {"error": text})
+    response = _json_response(status, {"error": text})
+    if status == 401:
+        response.headers["WWW-Authenticate"] = "Bearer"
+    return response
 
 
 def _json_response(status: int, answer: object) -> web.Response:

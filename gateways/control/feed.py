@@ -3,7 +3,6 @@
 import asyncio
 from collections import deque
 from contextlib import suppress
-from urllib.parse import urlsplit
 
 import structlog
 from aiohttp import web
@@ -83,7 +82,6 @@ class FeedSockets:
             subscriber.drop()
 
     async def _serve(self, request: web.Request) -> web.StreamResponse:
-        _refuse_foreign_page(request)
         name = request.match_info["name"]
         if (feed := self._feeds.get(name)) is None:
             raise ApiError(404, f"there is no feed {shown(name)}; {suggest(name, self._feeds)}")
@@ -106,13 +104,3 @@ class FeedSockets:
             feed.unsubscribe(subscriber)
             self._subscribers.discard(subscriber)
         return socket
-
-
-def _refuse_foreign_page(request: web.Request) -> None:
-    """Browsers let any page open a WebSocket to any host, and only say where the page is from."""
-    if (origin := request.headers.get("Origin")) is None:
-        return
-    with suppress(ValueError):
-        if urlsplit(origin).netloc.lower() == request.host.lower():
-            return
-    raise ApiError(403, f"a page from {shown(origin)} may not read the feed")

@@ -1,0 +1,145 @@
+"""`GET /metrics`, for Prometheus.
+
+The order path only adds to plain integers. All else is read from the exchange at each scrape.
+"""
+
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING
+
+from aiohttp import web
+
+from exchange.model import reasons
+from exchange.model.events import Accepted, Cancelled, CancelRejected, Rejected, Step, Traded
+from exchange.model.times import SECOND_NS
+from gateways.hub import Hub
+from gateways.pitch.feed import Feed
+
+if TYPE_CHECKING:
+    from prometheus_client import Metric
+
+_LETTERS = {letter for name, letter in vars(reasons).items() if name.isupper()}
+
+_Samples = Mapping[tuple[str, ...], float]  # by the values of the labels
+
+
+class Metrics:
+    """The counts are the process's, so they carry on when the exchange is replaced."""
+
+    def __init__(self) -> None:
+        self._accepted = 0
+        # Each of these has two counts: for options, then for equities.
+        self._trades = [0, 0]
+        self._volume = [0, 0]
+        # By Cboe's reason letter.
+        self._rejects: Counter[str] = Counter()
+        self._cancels: Counter[str] = Counter()
+        self._cancel_rejects: Counter[str] = Counter()
+        self.route = web.get("/metrics", self._serve)
+
+    def follow(self, hub: Hub, feeds: Iterable[Feed], session_keys: Collection[str]) -> None:
+        """After recovery, so that what the journal held is not counted again."""
+        self._hub = hub
+        self._feeds = list(feeds)
+        self._session_keys = session_keys
+        hub.observers.append(self._count)
+
+    def collect(self) -> Iterator["Metric"]:
+        yield from self._counters()
+        yield from self._gauges()
+
+    def _count(self, steps: list[Step]) -> None:
+        for step in steps:
+            for event in step.events:
+                if type(event) is Accepted:
+                    self._accepted += 1
+                elif type(event) is Traded:
+                    if not event.is_package:
+                        is_stock = event.symbol in self._hub.venue.floor.stocks
+                        self._trades[is_stock] += 1
+                        self._volume[is_stock] += event.qty
+                elif type(event) is Cancelled:
+                    self._cancels[event.reason.letter] += 1
+                elif type(event) is Rejected:
+                    self._rejects[event.reason.letter] += 1
+                elif type(event) is CancelRejected:
+                    self._cancel_rejects[event.reason.letter] += 1
+
+    def _counters(self) -> Iterator["Metric"]:
+        orders: _Samples = {("accepted",): self._accepted, ("rejected",): self._rejects.total()}
+        yield _counter("commands", "Commands in the run", {(): self._hub.venue.seq})
+        yield _counter("orders", "New orders", orders, "outcome")
+        for name, text, counts in (
+            ("rejects", "Rejected orders", self._rejects),
+            ("cancels", "Cancelled orders", self._cancels),
+            ("cancel_rejects", "Refused cancels and replaces", self._cancel_rejects),
+        ):
+            yield _counter(name, f"{text}, by Cboe's reason letter", _by_letter(counts), "reason")
+        yield _counter("trades", "Trades, legs counted", _by_market(*self._trades), "market")
+        yield _counter("volume", "Contracts or shares traded", _by_market(*self._volume), "market")
+
+    def _gauges(self) -> Iterator["Metric"]:
+        hub, venue = self._hub, self._hub.venue
+        live = (
+            sum(len(shard.ledger.live) for shard in shards.values())
+            for shards in (venue.floor.classes, venue.floor.stocks)
+        )
+        yield _gauge("live_orders", "Open orders and quotes", _by_market(*live), "market")
+        yield _gauge("auctions", "Running auctions", {(): sum(1 for _ in venue.auctions())})
+        yield _gauge("sessions", "Sessions", self._sessions(), "market", "protocol", "state")
+        subscribers: _Samples = {(feed.name,): len(feed.subscribers) for feed in self._feeds}
+        yield _gauge("feed_subscribers", "TCP and WebSocket readers", subscribers, "feed")
+        yield _gauge("journal_bytes", "Size of the journal", {(): hub.mark.offset})
+        now_s = hub.clock.now_ns() / SECOND_NS
+        yield _gauge("clock_seconds", "Simulated time since 1970", {(): now_s})
+
+    def _sessions(self) -> _Samples:
+        counts: Counter[tuple[str, ...]] = Counter()
+        for key in self._session_keys:
+            port = self._hub.venue.floor.ports[key]
+            session, is_up = port.settings, port.connected
+            counts[session.market, session.protocol, "connected"] += is_up
+            counts[session.market, session.protocol, "disconnected"] += not is_up
+        return counts
+
+    async def _serve(self, request: web.Request) -> web.Response:
+        # Imported at the first scrape, as most runs have none and start-up time counts.
+        from prometheus_client import CollectorRegistry, ProcessCollector
+        from prometheus_client.exposition import choose_encoder
+
+        registry = CollectorRegistry()
+        registry.register(self)
+        ProcessCollector(registry=registry)
+        encode, content_type = choose_encoder("text/plain")
+        return web.Response(body=encode(registry), headers={"Content-Type": content_type})
+
+
+def _by_market(options: int, equities: int) -> _Samples:
+    return {("options",): options, ("equities",): equities}
+
+
+def _by_letter(counts: Counter[str]) -> _Samples:
+    """A fault can inject any letter, but labels must stay bounded."""
+    samples: Counter[tuple[str, ...]] = Counter()
+    for letter, count in sorted(counts.items()):
+        samples[(letter if letter in _LETTERS else "other",)] += count
+    return samples
+
+
+def _counter(name: str, text: str, samples: _Samples, *labels: str) -> "Metric":
+    return _family(name, text, "counter", "_total", samples, labels)
+
+
+def _gauge(name: str, text: str, samples: _Samples, *labels: str) -> "Metric":
+    return _family(name, text, "gauge", "", samples, labels)
+
+
+def _family(
+    name: str, text: str, kind: str, suffix: str, samples: _Samples, labels: tuple[str, ...]
+) -> "Metric":
+    from prometheus_client import Metric
+
+    family = Metric(f"edgx_{name}", text, kind)
+    for values, value in samples.items():
+        family.add_sample(family.name + suffix, dict(zip(labels, values, strict=True)), value)
+    return family
