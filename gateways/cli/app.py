@@ -9,6 +9,7 @@ import typer
 from gateways.cli.book import book
 from gateways.cli.certify import certify
 from gateways.cli.check import check
+from gateways.cli.console import console
 from gateways.cli.decode import decode
 from gateways.cli.dictionary import dictionary
 from gateways.cli.explain import explain
@@ -42,6 +43,7 @@ for _command in (
     watch,
     decode,
     replay,
+    console,
     explain,
     log,
     import_log,

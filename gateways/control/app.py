@@ -11,7 +11,10 @@ from aiohttp.http import HttpProcessingError
 from aiohttp.typedefs import Handler
 from msgspec import DecodeError, json
 
+from exchange.settings.schema import ListenSettings
 from exchange.settings.walker import SettingsError, convert, shown
+from gateways.console.live import LiveRun
+from gateways.console.site import Console
 from gateways.control.access import Access
 from gateways.control.desk import ApiError, Desk
 from gateways.control.openapi import document
@@ -26,14 +29,27 @@ _SHUTDOWN_WAIT_S = 1.0
 _JSON = json.Decoder(float_hook=Decimal)
 
 
+def application(listen: ListenSettings, console: Console) -> web.Application:
+    """The guards and the console: all that a recorded run is served with."""
+
+    async def answer(request: web.Request) -> web.Response:
+        query, handler = console.queries[request.path]
+        return _json_response(200, await handler(convert(_query(request), query)))
+
+    middlewares = [_errors_as_json, Access(listen).guard]
+    app = web.Application(middlewares=middlewares, client_max_size=MAX_BODY_BYTES)
+    app.add_routes([*console.files, *(web.get(path, answer) for path in console.queries)])
+    app.cleanup_ctx.append(console.lifetime)
+    logging.getLogger("aiohttp.server").addFilter(_brief_about_bad_http)
+    return app
+
+
 class ControlApi:
     def __init__(self, desk: Desk, *others: web.RouteDef) -> None:
         self.desk = desk  # replaced with the exchange
-        middlewares = [_errors_as_json, Access(desk.hub.settings.listen).guard]
-        app = web.Application(middlewares=middlewares, client_max_size=MAX_BODY_BYTES)
+        app = application(desk.hub.settings.listen, Console(LiveRun(lambda: self.desk)))
         app.add_routes(web.route(each.method, each.path, self._handler(each)) for each in ROUTES)
         app.add_routes([web.get("/openapi.json", self._describe), *others])
-        logging.getLogger("aiohttp.server").addFilter(_brief_about_bad_http)
         self._runner = web.AppRunner(app, access_log=None, shutdown_timeout=_SHUTDOWN_WAIT_S)
 
     async def start(self) -> None:

@@ -1,0 +1,1 @@
+"""The web console: a page that polls one endpoint, on a running exchange or a recorded run."""

@@ -1,0 +1,1 @@
+"""What the page shows, as JSON. Each panel only reads, and reads a bounded amount."""
