@@ -9,6 +9,7 @@ from urllib.parse import quote, urlsplit
 from msgspec import json
 
 from exchange.settings.walker import shown
+from gateways.client.control import authorization
 from gateways.errors import InputError, UserError
 
 TIMEOUT_S = 60  # a restart answers once it has recovered
@@ -25,7 +26,7 @@ class UnreachableError(UserError):
 
 
 class ControlClient:
-    def __init__(self, url: str, token: str = "") -> None:
+    def __init__(self, url: str, token: str | None = None) -> None:
         try:
             parts = urlsplit(url if "//" in url else f"http://{url}")
             self._host, self._port = parts.hostname or "", parts.port
@@ -33,12 +34,9 @@ class ControlClient:
             raise InputError(f"--url {shown(url)}: {error}") from error
         if parts.scheme not in ("http", "https") or not self._host or parts.username:
             raise InputError("--url must be the control port's, such as http://127.0.0.1:8080")
-        if not (token.isascii() and token.isprintable()):
-            raise InputError("--token may hold only printable ASCII characters")
         self._is_secure = parts.scheme == "https"
         self._prefix = parts.path.rstrip("/").removesuffix("/api")
-        self._headers = {"Content-Type": "application/json"}
-        self._headers |= {"Authorization": f"Bearer {token}"} if token else {}
+        self._headers = {"Content-Type": "application/json"} | authorization(token)
         self.url = f"{parts.scheme}://{parts.netloc}{self._prefix}"
 
     def get(self, path: str) -> Any:

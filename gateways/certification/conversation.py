@@ -2,12 +2,13 @@
 
 from collections import deque
 from collections.abc import Callable, Mapping
+from itertools import islice
 from typing import Any
 
 from gateways.certification.conduct import Conduct
 from gateways.certification.control_client import ControlClient
 from gateways.certification.results import Finding
-from gateways.certification.wire import WireMessage, WireReader
+from gateways.certification.wire import REQUEST_KINDS, WireMessage, WireReader
 
 MAX_UNREAD = 50_000
 MAX_SHOWN = 60  # for one step, besides those that it expected
@@ -30,7 +31,7 @@ class Conversation:
         self._on_finding, self._on_note = on_finding, on_note
         self._reader = WireReader(session["protocol"], session["market"])
         self._conduct = Conduct(session)
-        self._after = 0
+        self._after = self._shown_through = 0  # numbers in the tap
         self._passed: deque[WireMessage] = deque(maxlen=MAX_SHOWN)
         self._evidence: list[WireMessage] = []
 
@@ -50,6 +51,13 @@ class Conversation:
             if (message := self.unread.popleft()).kind != "heartbeat":
                 self._passed.append(message)
 
+    def pass_through(self, last: WireMessage, keep_requests: bool = False) -> None:
+        """A client need not wait for one answer before it sends its next request."""
+        count = self.unread.index(last) + 1
+        kept = [m for m in islice(self.unread, count) if keep_requests and m.kind in REQUEST_KINDS]
+        self.pass_over(count)
+        self.unread.extendleft(reversed(kept))
+
     def catch_up(self) -> None:
         """All that has been sent so far is no answer to what comes next."""
         self.listen()
@@ -60,10 +68,15 @@ class Conversation:
 
     def take_evidence(self) -> list[WireMessage]:
         """What the step that has just ended cited, among the other messages of its time."""
-        unique = {(each.wall_ns, each.number): each for each in (*self._passed, *self._evidence)}
+        cited, self._evidence = self._evidence, []
+        last = max((each.number for each in cited), default=0)
+        seen_ahead = (m for m in self.unread if m.number < last and m.kind != "heartbeat")
+        around = (*self._passed, *islice(seen_ahead, MAX_SHOWN))
         self._passed.clear()
-        self._evidence = []
-        return [unique[key] for key in sorted(unique)]
+        # What an earlier step has shown comes again only if it is all that there is.
+        fresh = {m.number: m for m in (*around, *cited) if m.number > self._shown_through}
+        self._shown_through = max(fresh, default=self._shown_through)
+        return [fresh[number] for number in sorted(fresh)] or cited
 
     def _fetch(self, wait_ms: int, judge: bool) -> list[WireMessage]:
         path = f"/api/sessions/{self.session_id}/wire?after={self._after}&wait_ms={wait_ms}"

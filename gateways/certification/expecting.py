@@ -33,7 +33,7 @@ class Expecting:
         is_owed = wanted.within_s is not None or wanted.sender == "exchange"
         limit_s = wanted.within_s or (REPLY_S if is_owed else self.patience.step_timeout_s)
         near_miss = ""
-        for message in self._coming(limit_s, consume=not wanted.optional):
+        for message in self._coming(limit_s, consume=not (wanted.optional or wanted.is_answer)):
             if wanted.is_answer and not self._answers(message):
                 continue
             if not _is_from(message, wanted.sender) or message.kind not in wanted.kinds:
@@ -76,7 +76,7 @@ class Expecting:
             raise
         self.talk.cite(*self.talk.greeting)
         if self.talk.greeting and (answer := self.talk.greeting[-1]) in self.talk.unread:
-            self.talk.pass_over(self.talk.unread.index(answer) + 1)
+            self.talk.pass_through(answer)
 
     def alive(self, within_s: float | None) -> None:
         """The client has taken all that it was sent, without protest.
@@ -123,8 +123,8 @@ class Expecting:
 
     def _take(self, message: WireMessage, wanted: Expect) -> Table:
         self.talk.cite(message)
-        if wanted.optional:
-            self.talk.pass_over(self.talk.unread.index(message) + 1)
+        if wanted.optional or wanted.is_answer:
+            self.talk.pass_through(message, keep_requests=wanted.is_answer)
         fields = _fields(message)
         if wanted.is_answer and self._request:
             # BOE's reports repeat an order's terms only on request.

@@ -100,8 +100,7 @@ class Runner:
         started_s = time.monotonic()
         try:
             self._patience.check()
-            performer.perform(step.actions)
-            outcome.verdict = "passed"
+            outcome.verdict = "passed" if performer.perform(step.actions) else "not_applicable"
         except FailedError as error:
             outcome.verdict, outcome.why = "failed", str(error)
         except (NotAttemptedError, RefusedError) as error:
@@ -157,8 +156,11 @@ def _blank_result(suite: Suite, variant: Variant) -> SuiteResult:
 def _not_for(only: Table, known: Table) -> str:
     with suppress(BadValueError):
         only = filled_in(only, known)
-    difference = mismatch(only, known)
-    return f"Here {difference.replace('but should be', 'and this is for')}." if difference else ""
+    for name, wanted in only.items():
+        if mismatch({name: wanted}, known):
+            choices = " or ".join(map(as_text, wanted if isinstance(wanted, list) else [wanted]))
+            return f"It applies only where {name} is {choices or 'absent'}."
+    return ""
 
 
 def _unmet(step: Step, suite: Suite, result: SuiteResult) -> str:

@@ -1,6 +1,7 @@
 """Runs a file's steps with no client."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory, mkdtemp
 
@@ -12,8 +13,9 @@ from gateways.certification.control_client import ControlClient
 from gateways.certification.own_exchange import own_exchange, staged_only
 from gateways.certification.patience import Patience
 from gateways.certification.runner import Progress, Runner
+from gateways.certification.suites.matching import mismatch
 from gateways.certification.suites.model import Suite, Variant
-from gateways.server import LISTENERS
+from gateways.parts import LISTENERS
 from gateways.settings_file import load_settings, packaged_file
 
 
@@ -27,8 +29,13 @@ def run_scenario(
     """Returns the run folder, which lasts only if it is in `keep`."""
     settings, _ = staged_only(variant.settings or load_settings(packaged_file("demo.toml")))
     # Nobody else connects, so it takes no fixed port and sends no UDP.
-    any_ports = structs.replace(ListenSettings(), **dict.fromkeys(LISTENERS, 0))
+    any_ports = structs.replace(ListenSettings(), **dict.fromkeys(("control", *LISTENERS), 0))
     settings = structs.replace(settings, listen=any_ports, feeds=FeedsSettings())
+    own_steps = tuple(
+        step
+        for step in suite.steps
+        if not mismatch(step.only.get("variant", variant.name), variant.name)
+    )
     with TemporaryDirectory() as scratch:
         parent = keep or Path(scratch)
         parent.mkdir(parents=True, exist_ok=True)
@@ -38,5 +45,5 @@ def run_scenario(
             folder = Path(mkdtemp(prefix=f"{name}-", dir=parent))
         with own_exchange(settings, folder, Path(scratch) / "exchange.log") as exchange:
             runner = Runner(ControlClient(exchange.url), progress, Patience(), on_change)
-            runner.run([(suite, variant)])
+            runner.run([(replace(suite, steps=own_steps), variant)])
     return folder

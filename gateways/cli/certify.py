@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 
 import typer
 
+from gateways.cli.output import Token
 from gateways.errors import InputError
 
 DEFAULT_TIMEOUT_S = 3_600
@@ -44,9 +45,7 @@ def certify(
         str,
         typer.Option(metavar="ADDRESS", help="Use the running exchange with this control port."),
     ] = "",
-    token: Annotated[
-        str, typer.Option(envvar="EDGX_SIM_TOKEN", help="The bearer token for --url.")
-    ] = "",
+    token: Token = None,
     protocol: Annotated[
         Literal["fix", "boe"] | None, typer.Option(help="The session's, if its name does not tell.")
     ] = None,

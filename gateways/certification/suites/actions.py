@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, inspect
 
+from exchange.model.faults import FaultKind
 from exchange.settings.walker import shown, suggest
 from gateways.certification.suites import checks
 from gateways.certification.suites.checks import MESSAGE, Names, Shape
@@ -28,7 +29,7 @@ _Name = Annotated[
 ]
 _Seconds = Annotated[float, Meta(gt=0, le=3_600)]
 
-_REQUEST_KEYS = ("with", "has", "as", "optional")
+_REQUEST_KEYS = ("with", "where", "has", "as", "optional")
 _KEYS = {
     "post": _REQUEST_KEYS,
     "get": _REQUEST_KEYS[1:],
@@ -54,7 +55,7 @@ def read_actions(table: TableReader, key: str, names: Names, client: bool) -> tu
             raise row.error(verb, "needs a client, so run this file with `edgx-sim certify`")
         if key != "do" and verb not in (*_VERBS_WITHOUT_A_CLIENT, "fault"):
             raise row.error(verb, f"{key} only calls the control API; move this to a step's do")
-        if verb == "answer" and not any(map(_expects_a_request, actions)):
+        if verb == "answer" and not any(each.awaits_request for each in actions):
             raise row.error(verb, "must follow an expect of an order, a cancel or the like")
         row.allow((verb, *_KEYS[verb], "only"))
         names.check_uses(row, *row.raw)
@@ -82,13 +83,10 @@ def _verb(row: TableReader) -> str:
     return verbs[0]
 
 
-def _expects_a_request(action: Action) -> bool:
-    return isinstance(action, Expect) and not REQUEST_KINDS.isdisjoint(action.kinds)
-
-
 def _request(row: TableReader, verb: str, names: Names) -> Action:
     method, path, body = verb.upper(), row.value(verb, Line), row.inside("with")
     if verb == "fault":
+        path = row.value(verb, FaultKind)
         target = {} if "feed" in body.raw else {"session": "{session}"}
         body = TableReader({**target, **body.raw, "kind": path}, body.place)
         method, path = "POST", "/api/faults"
@@ -100,6 +98,7 @@ def _request(row: TableReader, verb: str, names: Names) -> Action:
         method=method,
         path=path,
         body=body.raw,
+        where=checks.check_wanted(row, "where", answer),
         has=checks.check_wanted(row, "has", answer),
         optional=row.value("optional", bool, False),
         capture=_capture(row, names, answer),

@@ -4,15 +4,18 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
-from typing import Any, get_args
+from typing import Any, Literal, get_args
 
 from msgspec import Struct, inspect, structs
 
-from exchange.settings.walker import shown, suggest
+from exchange.model.faults import Fault
+from exchange.settings.faults import checked_fault
+from exchange.settings.sessions import SessionSettings
+from exchange.settings.walker import SettingsError, convert, shown, suggest
 from gateways.boe.codec import EQUITIES, OPTIONS
 from gateways.certification.suites.matching import COMPARISON
 from gateways.certification.suites.model import Table
-from gateways.certification.suites.tables import TableReader
+from gateways.certification.suites.tables import SuiteError, TableReader
 from gateways.certification.suites.values import (
     SIDE_WORDS,
     BadValueError,
@@ -91,7 +94,24 @@ def find_route(table: TableReader, key: str, method: str, path: str) -> Route:
 def check_body(body: TableReader, route: Route, names: Names) -> None:
     """With each variant's values. A value that comes from a capture waits for the run."""
     for constants in names.constants:
-        _check_fields(TableReader(_as_far_as_known(body.raw, constants), body.place), route.body)
+        known = TableReader(_as_far_as_known(body.raw, constants), body.place)
+        _check_fields(known, route.body)
+        if route.body is Fault:
+            _check_fault(known)
+
+
+def _check_fault(body: TableReader) -> None:
+    """Each kind takes its own keys. Stand-ins take the place of what only the run will know."""
+    raw = {key: "1" if _waits_for_the_run(value) else value for key, value in body.raw.items()}
+    try:
+        fault = convert(raw | ({"session": "1"} if "session" in raw else {}), Fault)
+    except SettingsError:
+        return  # a stand-in does not suit its key
+    protocol: Literal["fix", "boe"] = "boe" if fault.request == "quote" else "fix"
+    try:
+        checked_fault(fault, [SessionSettings(protocol=protocol, comp_id="1")], body.place)
+    except SettingsError as error:
+        raise SuiteError(str(error)) from None
 
 
 def check_wanted(table: TableReader, key: str, shape: Shape) -> Table:
@@ -104,7 +124,7 @@ def check_wanted(table: TableReader, key: str, shape: Shape) -> Table:
             raise table.error(where, error.args[0]) from None
         for each in value if isinstance(value, list) else [value]:
             test = COMPARISON.fullmatch(each) if isinstance(each, str) else None
-            if test and test[1] != "!=" and "{" not in each and as_number(test[2]) is None:
+            if test and test[1] != "!=" and "{" not in test[2] and as_number(test[2]) is None:
                 raise table.error(where, f"{test[1]} needs a number, not {shown(test[2])}")
     return table.table(key)
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from exchange.settings.schema import Settings
+from gateways.certification.wire import REQUEST_KINDS
 
 Table = dict[str, Any]
 
@@ -21,6 +22,11 @@ class Action:
     capture: str = ""  # the name under which later actions find what it saw
     optional: bool = False
 
+    @property
+    def awaits_request(self) -> bool:
+        """Whether it waits for an order, a cancel or the like."""
+        return isinstance(self, Expect) and not REQUEST_KINDS.isdisjoint(self.kinds)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Request(Action):
@@ -29,6 +35,7 @@ class Request(Action):
     method: str
     path: str
     body: Table
+    where: Table  # unless the answer fits, the client's last request was not the one awaited
     has: Table
 
 
