@@ -15,6 +15,7 @@ from exchange.journal.file import JournalError, JournalReader
 from exchange.settings.schema import Settings
 from gateways.control.app import ControlApi
 from gateways.control.desk import ApiError, Desk, Shape
+from gateways.control.metrics import Metrics
 from gateways.hub import Hub
 from gateways.parts import Parts, recovered
 from gateways.ports import BACKLOG
@@ -47,8 +48,9 @@ class Host:
         self._taps = Taps()
         self._notices: dict[str, Shape] = {}
         self._sweep: asyncio.TimerHandle | None = None
-        self._control = ControlApi(self._start(run, origin), self._feed_route())
-        self._is_playing = id(origin) in map(id, self.parts.hub.participants)
+        self._metrics = Metrics()
+        desk = self._start(run, origin)
+        self._control = ControlApi(desk, self._feed_route(), self._metrics.route)
         self._has_parts = True
         gc.freeze()  # what start-up built is never scanned again
 
@@ -81,7 +83,7 @@ class Host:
         if self.stop.is_set() or self.parts.hub.failure.done():
             raise ApiError(503, "the exchange is shutting down")
         self.parts.hub.failure.remove_done_callback(self._fail)
-        self._has_parts = self._is_playing = False
+        self._has_parts = False
         try:
             self.parts.abandon()
             self._control.desk = self._start(next_run())
@@ -98,7 +100,9 @@ class Host:
         parts = self.parts
         if origin:
             origin.attach(parts.hub)
-        parts.start()
+        self._metrics.follow(parts.hub, parts.pitch.feeds.values(), parts.sessions)
+        self._is_playing: bool = id(origin) in map(id, parts.hub.participants)
+        parts.start(self._is_playing)
         parts.hub.failure.add_done_callback(self._fail)
         return Desk(
             parts.hub, parts.history, parts.sessions, parts.injector, self, notices=self._notices

@@ -69,12 +69,13 @@ class Parts:
 
             hub.participants.append(Crowd(hub.venue))
 
-    def start(self) -> None:
+    def start(self, is_playing: bool = False) -> None:
+        """A recording that is played brings the effects of its settings' faults with it."""
         if dropped := self.hub.carry_on():
             log.warning("dropped a torn last record of the journal", bytes=dropped)
         self._snapshots = Snapshots(self.hub, self.folder.snapshot_path, self._save)
         self.pitch.start()
-        self.injector.start()
+        self.injector.start(() if is_playing else self.hub.settings.faults)
 
     def discard(self) -> None:
         """For parts that never started, and so hold only the FIX log and UDP sockets."""

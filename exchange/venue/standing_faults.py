@@ -22,17 +22,12 @@ class StandingFaults:
     def run(self, command: InjectFault | FireFault | ClearFault) -> None:
         match command:
             case InjectFault():
-                self._inject(command)
+                self.last_id = command.fault_id
+                self.by_id[command.fault_id] = StandingFault(command.fault_id, command.fault)
             case FireFault():
                 self._fire(command)
             case ClearFault():
                 self.by_id.pop(command.fault_id, None)
-
-    def _inject(self, command: InjectFault) -> None:
-        """An ID counts once: a recording that is played again brings its settings' faults too."""
-        if command.fault_id > self.last_id:
-            self.last_id = command.fault_id
-            self.by_id[command.fault_id] = StandingFault(command.fault_id, command.fault)
 
     def _fire(self, command: FireFault) -> None:
         if (standing := self.by_id.get(command.fault_id)) is not None:

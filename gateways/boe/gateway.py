@@ -1,7 +1,7 @@
 """The BOE gateway: every BOE session of the settings, as the hub and the server see them."""
 
 import asyncio
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any
 
@@ -54,22 +54,26 @@ class BoeGateway:
         self._lobby = Lobby()
         self._awake = AwakePorts()
         self._departures = Departures()
-        self.ports = {
+        self._ports = {
             settings.key: Port(settings, hub, self._store, self._awake, taps[settings.key])
             for settings in hub.settings.sessions
             if settings.protocol == "boe"
         }
 
+    @property
+    def ports(self) -> Mapping[str, Port]:
+        return self._ports
+
     def protocol_factory(self, market: Market) -> Callable[[], asyncio.Protocol]:
         directory: dict[str, dict[str, Port]] = {}
-        for port in self.ports.values():
+        for port in self._ports.values():
             settings = port.session.settings
             if settings.market == market:
                 directory.setdefault(settings.name, {})[settings.sub_id] = port
         return partial(Connection, self._hub, self._lobby, DIALECTS[market], directory)
 
     def report(self, step: Step) -> None:
-        if not (ports := self.ports):
+        if not (ports := self._ports):
             return
         for event in step.events:
             if isinstance(event, OrderEvent):
@@ -94,7 +98,7 @@ class BoeGateway:
 
     def restore(self, offset: int, batch: Batch) -> None:
         for traffic in batch.traffic:
-            if port := self.ports.get(traffic.session):
+            if port := self._ports.get(traffic.session):
                 port.session.restore(traffic)
                 self._store.note(offset, traffic)
 
@@ -102,27 +106,27 @@ class BoeGateway:
         """All that `restore` has built up, for a snapshot."""
         sessions = {
             key: (port.session.last_in, port.session.outbox.save())
-            for key, port in self.ports.items()
+            for key, port in self._ports.items()
         }
         return {"sessions": sessions, "store": self._store.save()}
 
     def load(self, saved: dict[str, Any]) -> None:
-        for key, port in self.ports.items():
+        for key, port in self._ports.items():
             port.session.last_in, outbox = saved["sessions"][key]
             port.session.outbox.load(outbox)
         self._store.load(saved["store"])
 
     def drop_links(self) -> None:
         """As in a crash: neither the clients nor the exchange are told."""
-        for port in self.ports.values():
+        for port in self._ports.values():
             port.link = None
         self._lobby.shut()
 
     async def shut_down(self) -> None:
         """Log every client out, give them a moment to hang up, and close all connections."""
         self._lobby.clear()
-        links = [port.link for port in self.ports.values() if port.link is not None]
-        for port in self.ports.values():
+        links = [port.link for port in self._ports.values() if port.link is not None]
+        for port in self._ports.values():
             port.wake().log_out(ADMINISTRATIVE, "The exchange is shutting down")
         self._hub.commit()
         for _ in range(round(LOGOUT_WAIT_S / _LOGOUT_POLL_S)):
@@ -135,7 +139,7 @@ class BoeGateway:
 
     def _start_day(self, time_ns: int) -> None:
         departures = self._departures
-        for port in self.ports.values():
+        for port in self._ports.values():
             departures.commands += port.start_day()
         if departures.commands:
             departures.next_turn_ns = time_ns

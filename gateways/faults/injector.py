@@ -2,7 +2,7 @@
 
 import asyncio
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 
 from exchange.model.commands import ClearFault, Command, InjectFault, SessionDown, Tick
@@ -39,13 +39,13 @@ class Injector:
         self._errands: list[Callable[[], None]] = []
         self._endings: dict[int, asyncio.TimerHandle] = {}  # of silences, by fault ID
 
-    def start(self) -> None:
+    def start(self, configured: Sequence[Fault]) -> None:
         """The hub has recovered. The settings' faults have the first IDs."""
         hub = self._hub
         for standing in list(hub.venue.faults.by_id.values()):
             if standing.fired and standing.fault.kind == "silence" and _is_passing(standing.fault):
                 hub.submit(ClearFault(standing.fault_id))
-        for fault_id, fault in enumerate(hub.settings.faults, 1):
+        for fault_id, fault in enumerate(configured, 1):
             if fault_id > hub.venue.faults.last_id:
                 hub.submit(InjectFault(fault_id, checked_fault(fault, hub.settings.sessions)))
         hub.observers.append(self._observe)

@@ -1,7 +1,7 @@
 """The FIX gateway: every FIX session of the settings, as the hub and the server see them."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -45,19 +45,23 @@ class FixGateway:
         self._store = TrafficStore(hub.journal)
         self._lobby = Lobby()
         self._awake = AwakePorts()
-        self.ports = {
+        self._ports = {
             settings.key: Port(settings, hub, self._store, self._awake, taps[settings.key])
             for settings in hub.settings.sessions
             if settings.protocol == "fix"
         }
-        ports = list(self.ports.values())
+        ports = list(self._ports.values())
         self._midnight = Midnight(hub, ports)
         drops = [port for port in ports if port.session.settings.role in DROP_ROLES]
         self._copies = DropCopies(hub, drops) if drops else None
 
+    @property
+    def ports(self) -> Mapping[str, Port]:
+        return self._ports
+
     def protocol_factory(self, market: Market) -> Callable[[], asyncio.Protocol]:
         directory: dict[str, dict[str, Port]] = {}
-        for port in self.ports.values():
+        for port in self._ports.values():
             settings = port.session.settings
             if settings.market == market:
                 directory.setdefault(settings.name, {})[settings.sub_id] = port
@@ -69,9 +73,9 @@ class FixGateway:
         time = ""
         for number, event in enumerate(step.events, step.first_event):
             if isinstance(event, OrderEvent):
-                port = self.ports.get(event.order.session)
+                port = self._ports.get(event.order.session)
             elif isinstance(event, CancelRejected):
-                port = self.ports.get(event.session)
+                port = self._ports.get(event.session)
             else:
                 if type(event) in _RARE_EVENTS:
                     self._report_rare(event, number, step)
@@ -92,7 +96,7 @@ class FixGateway:
 
     def restore(self, offset: int, batch: Batch) -> None:
         for traffic in batch.traffic:
-            if port := self.ports.get(traffic.session):
+            if port := self._ports.get(traffic.session):
                 port.session.restore(traffic)
                 self._store.note(offset, traffic)
         self._midnight.restore(batch)
@@ -102,13 +106,13 @@ class FixGateway:
     def save(self) -> dict[str, Any]:
         """All that `restore` has built up, for a snapshot."""
         return {
-            "sessions": {key: port.session.save() for key, port in self.ports.items()},
+            "sessions": {key: port.session.save() for key, port in self._ports.items()},
             "store": self._store.save(),
             "replaces": self._copies.replaces if self._copies else {},
         }
 
     def load(self, saved: dict[str, Any]) -> None:
-        for key, port in self.ports.items():
+        for key, port in self._ports.items():
             port.session.load(saved["sessions"][key])
         self._store.load(saved["store"])
         if self._copies is not None:
@@ -120,7 +124,7 @@ class FixGateway:
 
     def drop_links(self) -> None:
         """As in a crash: neither the clients nor the exchange are told."""
-        for port in self.ports.values():
+        for port in self._ports.values():
             port.link = None
         self._lobby.shut()
 
@@ -135,7 +139,7 @@ class FixGateway:
             if not self._connected() or self._hub.failure.done():
                 break
             await asyncio.sleep(_LOGOUT_POLL_S)
-        for port in self.ports.values():
+        for port in self._ports.values():
             if port.link is not None:
                 port.link.drop()
                 port.link = None
@@ -149,17 +153,17 @@ class FixGateway:
         if isinstance(event, DayStarted):
             self._midnight.strike(step.time_ns)
         elif isinstance(event, FillAdjusted):
-            if port := self.ports.get(event.side.order.session):
+            if port := self._ports.get(event.side.order.session):
                 port.wake()
                 port.reports.by_type[FillAdjusted](event, number, time)
         elif isinstance(event, MassCancelled) and isinstance(command := step.command, MassCancel):
             for session, msg_type, fields in purge_notices(command, step.events, time):
-                port = self.ports.get(session)
+                port = self._ports.get(session)
                 if port and port.session.settings.market == "options":  # equities have no notice
                     port.wake().outbox.send(msg_type, fields)
-            if port := self.ports.get(event.session):
+            if port := self._ports.get(event.session):
                 for _, msg_type, fields in answer(command, event, time):
                     port.wake().outbox.send(msg_type, fields)
 
     def _connected(self) -> list[Port]:
-        return [port for port in self.ports.values() if port.link is not None]
+        return [port for port in self._ports.values() if port.link is not None]

@@ -14,7 +14,7 @@ _USAGE = "such as classes.XYZ.small_order_size=10 or rules_as_of=2019-03-14"
 _NO_EFFECT = "cannot change a replay, which runs the recorded commands at their recorded times"
 _LISTING = "cannot be changed, as the recorded commands name the instruments that were listed"
 _REFUSED_SECTIONS = {
-    **dict.fromkeys(("clock", "listen", "feeds", "liquidity", "journal"), _NO_EFFECT),
+    **dict.fromkeys(("clock", "listen", "feeds", "liquidity", "journal", "faults"), _NO_EFFECT),
     "sessions": "cannot be changed; a replay can set classes, equities, rules_as_of and seed",
 }
 _REFUSED_KEYS = {
@@ -34,7 +34,8 @@ def with_overrides(recorded: Settings, assignments: Iterable[str]) -> Settings:
         if not (equals and all(path)):
             raise SettingsError("", f"write {shown(assignment)} as KEY=VALUE, {_USAGE}")
         settings = _assigned(settings, path, _value(text, is_list=path[-1] in _LISTS))
-    check_settings(structs.replace(settings, sessions=()))  # those have lost their passwords
+    # The sessions have lost their passwords, and the faults name the sessions.
+    check_settings(structs.replace(settings, sessions=(), faults=()))
     return settings
 
 

@@ -14,9 +14,12 @@ from exchange.model import reasons, rules
 from exchange.model.commands import (
     AdjustTrade,
     CancelOrder,
+    ClearFault,
     Command,
+    FireFault,
     ForceCancel,
     ForceFill,
+    InjectFault,
     NewCross,
     NewOrder,
     Rebuild,
@@ -118,6 +121,8 @@ class References:
         match command:
             case Tick() | Rebuild():
                 return None
+            case InjectFault() | FireFault() | ClearFault():
+                return None  # what a fault did to orders is in other commands
             case NewOrder():
                 order = self._order(command.order)
                 return command if order is command.order else structs.replace(command, order=order)
