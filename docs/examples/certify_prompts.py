@@ -8,7 +8,7 @@ import json
 import time
 from urllib.request import ProxyHandler, build_opener
 
-GONE_S = 2  # an exchange that `certify` started stops with the run
+GONE_S = 1  # an exchange that `certify` started stops with the run
 
 
 class Prompts:
@@ -16,11 +16,12 @@ class Prompts:
         self.control_url = control_url
         self.is_over = False
         self.step = ""
+        self._opener = build_opener(ProxyHandler({}))
         self._answered = None
         self._heard_at = None  # stays None until a run is under way
 
     def get(self, path):
-        with build_opener(ProxyHandler({})).open(self.control_url + path, timeout=10) as answer:
+        with self._opener.open(self.control_url + path, timeout=10) as answer:
             return json.load(answer)
 
     def request(self, live_orders, is_ready):

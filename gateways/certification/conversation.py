@@ -48,7 +48,7 @@ class Conversation:
 
     def pass_over(self, count: int) -> None:
         for _ in range(min(count, len(self.unread))):
-            if (message := self.unread.popleft()).kind != "heartbeat":
+            if not _is_routine(message := self.unread.popleft()):
                 self._passed.append(message)
 
     def pass_through(self, last: WireMessage, keep_requests: bool = False) -> None:
@@ -70,7 +70,7 @@ class Conversation:
         """What the step that has just ended cited, among the other messages of its time."""
         cited, self._evidence = self._evidence, []
         last = max((each.number for each in cited), default=0)
-        seen_ahead = (m for m in self.unread if m.number < last and m.kind != "heartbeat")
+        seen_ahead = (m for m in self.unread if m.number < last and not _is_routine(m))
         around = (*self._passed, *islice(seen_ahead, MAX_SHOWN))
         self._passed.clear()
         # What an earlier step has shown comes again only if it is all that there is.
@@ -101,3 +101,8 @@ class Conversation:
             self.is_logged_on |= message.kind == "logon"
         elif message.kind in ("logout", "disconnected"):
             self.is_logged_on = False
+
+
+def _is_routine(message: WireMessage) -> bool:
+    """A heartbeat that answers nothing, and that no fault has touched."""
+    return message.kind == "heartbeat" and not (message.note or "test_req_id" in message.fields)

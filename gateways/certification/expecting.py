@@ -86,9 +86,7 @@ class Expecting:
         """
         self.talk.listen()
         earlier = {id(message) for message in self.talk.unread}
-        if self.talk.is_fix and self.talk.is_logged_on:
-            fault = {"session": self.talk.session_id, "kind": "test_request"}
-            self.api.call("POST", "/api/faults", fault)
+        self._ping()
         pings: set[str] = set()
         for message in self._coming(within_s or REPLY_S, consume=False):
             if message.kind in _PROTESTS:
@@ -100,11 +98,18 @@ class Expecting:
             if message.direction == "out" and message.kind == "test_request":
                 pings.add(ping)
                 self.talk.cite(message)
+            elif message.direction == "out" and message.kind == "gap_fill":
+                self._ping()  # the last may have been filled over, and then no answer is owed
             elif message.direction == "in" and (ping in pings or not self.talk.is_fix):
                 self.talk.cite(message)
                 return
         silence = "did not answer a Test Request" if self.talk.is_fix else "sent nothing"
         raise FailedError(f"The client {silence} within {within_s or REPLY_S:g} s.")
+
+    def _ping(self) -> None:
+        if self.talk.is_fix and self.talk.is_logged_on:
+            fault = {"session": self.talk.session_id, "kind": "test_request"}
+            self.api.call("POST", "/api/faults", fault)
 
     def _coming(self, limit_s: float, consume: bool) -> Iterator[WireMessage]:
         """The unread messages, then each new one until the time is up."""

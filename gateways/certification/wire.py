@@ -43,9 +43,9 @@ _SUMMARY = {
     "last_qty": "{}", "last_price": "at {}", "working_price": "working {}", "leaves": "leaves {}",
     "count": "{} orders", "heartbeat_s": "every {} s", "reset": "reset", "test_req_id": "{}",
     "begin_seq": "from {}", "end_seq": "to {}", "new_seq": "next {}", "ref_seq": "of #{}",
-    "poss_dup": "possible duplicate", "poss_resend": "possible resend",
+    "poss_dup": "(PossDup)", "poss_resend": "(PossResend)",
 }  # fmt: skip
-_UNREMARKABLE = {"tif": "day", "part": "single", "orig_cl_ord_id": "NONE"}
+_UNREMARKABLE = {"tif": "day", "part": "single", "orig_cl_ord_id": "NONE", "end_seq": "0"}
 # A report repeats its order's terms, which the ladder has just shown.
 _ECHOED = (
     "side",

@@ -10,7 +10,7 @@ from tests.support.server import COMMAND, ENVIRONMENT, ROOT, TIMEOUT_S, with_por
 
 EXAMPLES = ROOT / "docs/examples"
 RUN_TIMEOUT_S = 120
-AT_ONCE = 4  # they mostly wait
+AT_ONCE = 6  # they mostly wait
 
 MARKET = """
 [clock]

@@ -1,5 +1,6 @@
 """The example clients pass, run as a user runs them."""
 
+import shlex
 import subprocess
 import sys
 from importlib.util import find_spec
@@ -31,6 +32,7 @@ def certify(case, folder):
         command = [sys.executable, "-B", *arguments]
         client = subprocess.run(command, cwd=folder, capture_output=True, timeout=RUN_TIMEOUT_S)
         assert client.returncode == 0, client.stderr
+    run.replay = run_cli(*shlex.split(run.report["replay"])[1:])
     return run
 
 
@@ -58,4 +60,4 @@ def test_the_example_passes(run_of, case):
     assert run.steps("not_applicable").keys() == (FIX_ONLY if protocol == "boe" else set())
     assert [suite["name"] for suite in run.report["suites"]] == suites.split()
     assert run.exit_code == 0
-    assert run_cli("replay", run.report["run_folder"], "--verify").returncode == 0
+    assert run.replay.returncode == 0, run.replay.stdout
