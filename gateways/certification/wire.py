@@ -35,16 +35,24 @@ FIELDS = frozenset((
     "mass_cancel_id", "mass_cancel_inst", "count", "update_id", "reason", "text",
 ))  # fmt: skip
 
-# The fields worth a glance, in the order in which they read best.
-_SUMMARY = {
-    "cl_ord_id": "{}", "orig_cl_ord_id": "of {}", "part": "({})", "side": "{}", "short": "({})",
-    "qty": "{}", "symbol": "{}", "legs": "{} legs", "price": "at {}", "peg": "{} peg", "tif": "{}",
-    "max_floor": "showing {}", "preferred": "preferring {}", "auction_id": "auction {}",
-    "last_qty": "{}", "last_price": "at {}", "working_price": "working {}", "leaves": "leaves {}",
-    "count": "{} orders", "heartbeat_s": "every {} s", "reset": "reset", "test_req_id": "{}",
-    "begin_seq": "from {}", "end_seq": "to {}", "new_seq": "next {}", "ref_seq": "of #{}",
-    "poss_dup": "(PossDup)", "poss_resend": "(PossResend)",
-}  # fmt: skip
+# The fields worth a glance, as the phrases of a summary.
+_PHRASES = (
+    {"cl_ord_id": "{}", "orig_cl_ord_id": "of {}", "part": "({})"},
+    {
+        "side": "{}", "short": "({})", "qty": "{}", "symbol": "{}", "legs": "of {} legs",
+        "price": "at {}", "peg": "{} peg", "tif": "{}", "max_floor": "showing {}",
+        "preferred": "preferring {}",
+    },
+    {"last_qty": "{}", "last_price": "at {}"},
+    {"working_price": "working {}"},
+    {"leaves": "leaves {}", "count": "{} orders"},
+    {"auction_id": "auction {}"},
+    {
+        "heartbeat_s": "every {} s", "reset": "(reset)", "test_req_id": "{}", "ref_seq": "of #{}",
+        "begin_seq": "from {}", "end_seq": "to {}", "new_seq": "next {}",
+    },
+    {"poss_dup": "PossDup", "poss_resend": "PossResend"},
+)  # fmt: skip
 _UNREMARKABLE = {"tif": "day", "part": "single", "orig_cl_ord_id": "NONE", "end_seq": "0"}
 # A report repeats its order's terms, which the ladder has just shown.
 _ECHOED = (
@@ -90,11 +98,14 @@ class WireMessage:
         for word, unremarkable in _UNREMARKABLE.items():
             if fields.get(word) == unremarkable:
                 del fields[word]
-        words = [form.format(fields[word]) for word, form in _SUMMARY.items() if word in fields]
+        phrases = [
+            " ".join(form.format(fields[word]) for word, form in forms.items() if word in fields)
+            for forms in _PHRASES
+        ]
         reason, text = fields.get("reason", ""), fields.get("text", "")
         if reason and not text.startswith(f"{reason}: "):
             text = f"{reason}: {text}" if text else f"reason {reason}"
-        return " ".join([*words, f"\u201c{text}\u201d"] if text else words)
+        return ", ".join(filter(None, [*phrases, text and f"\u201c{text}\u201d"]))
 
     def __str__(self) -> str:
         return f"{self.kind.replace('_', ' ')} {self.summary}".rstrip()

@@ -74,7 +74,7 @@ def test_the_page_stands_alone_and_says_what_it_is(tmp_path):
     for words in (
         "not Cboe's certification",
         "edgx-sim replay 'runs/my run' --verify",
-        "A buy 10 XYZ at 1.20",
+        "A, buy 10 XYZ at 1.20",
         order.text,
     ):
         assert words in page.text

@@ -23,7 +23,7 @@ def test_an_option_order_reads_the_same_in_both_protocols():
         "price": "1.20", "type": "limit", "tif": "day", "capacity": "C", "max_floor": "2",
     }  # fmt: skip
     assert (over_fix.native["44"], over_boe.native["OrderQty"]) == ("01.2", "10")
-    assert str(over_fix) == "new order A buy 10 XYZ270108P00052500 at 1.20 showing 2"
+    assert str(over_fix) == "new order A, buy 10 XYZ270108P00052500 at 1.20 showing 2"
     assert ("11 ClOrdID", "A") in over_fix.detail
 
 
