@@ -40,7 +40,7 @@ def base36(number: int, width: int) -> str:
 
 
 def format_order_id(order_id: int) -> str:
-    return base36(order_id, 12)
+    return _leading(order_id // 1296, 10) + _PAIRS[order_id % 1296]  # base36, for every report
 
 
 def format_exec_id(exec_id: int) -> str:

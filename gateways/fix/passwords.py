@@ -12,7 +12,9 @@ _TRAILER_BYTES = len(trailer(b""))
 
 def without_passwords(messages: list[bytes]) -> list[bytes]:
     """Asterisks take their place. A message that had the right CheckSum still does."""
-    if _SECRET.search(b"".join(messages)):
+    joined = b"".join(messages)
+    # Three plain searches cost a fraction of the pattern's, and every order pays for this.
+    if (b"96=" in joined or b"554=" in joined or b"925=" in joined) and _SECRET.search(joined):
         return [_masked(raw) for raw in messages]
     return messages
 
