@@ -18,6 +18,7 @@ RUN python3 -m venv /opt/tools \
 
 COPY README.md ./
 COPY config config
+COPY edgx_sim edgx_sim
 COPY exchange exchange
 COPY gateways gateways
 RUN /opt/tools/bin/hatchling build --target wheel \
