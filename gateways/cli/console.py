@@ -42,11 +42,11 @@ def console(
     with opened(directory) as journal, _listen(port) as listener:
         app = application(ListenSettings(host=_HOST), Console(RecordedRun(journal)))
         port = listener.getsockname()[1]
-        where = f"http://{_HOST}:{port}/"
-        print(printable(f"The console on {directory} is at {where}  Ctrl-C stops it."), flush=True)
-        if ready_file:
-            write_ready_file(ready_file, {"control": port}, journal.path.parent)
         try:
+            if ready_file:
+                write_ready_file(ready_file, {"control": port}, journal.path.parent)
+            where = f"http://{_HOST}:{port}/"
+            print(printable(f"{directory} is at {where} until Ctrl-C."), flush=True)
             web.run_app(app, sock=listener, print=None, access_log=None, shutdown_timeout=1)
         except KeyboardInterrupt:  # before the loop took over the signals
             pass

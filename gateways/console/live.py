@@ -34,6 +34,8 @@ MAX_SAVED_READING_S = 0.3
 MAX_BEHIND_BYTES = 8 * 1024 * 1024
 
 _SLICE_S = 0.001  # of reading, before the exchange has its turn
+_CATCH_UP_S = 0.15  # that a page waits; the next refresh reads on
+_MESSAGES_PER_SLICE = 10
 _PLACE_EVERY_S = 5
 _MAX_PLACES = 120
 
@@ -60,7 +62,7 @@ class _JournalTail:
                 self._skip(hub, next(near, end))
             while self._offset < end and self._credit_s > 0 and self._read_slice(hub):
                 await asyncio.sleep(0)
-                if hub.is_stopped:
+                if hub.is_stopped or perf_counter() - now > _CATCH_UP_S:
                     return
             if self._offset < end:
                 self._skip(hub, hub.mark.offset)
@@ -111,7 +113,11 @@ class LiveRun:
         began = perf_counter()
         screen = market_panels(hub.venue, tail.recent, query) | await _link_panels(desk, query)
         screen["counts"]["controls"] = len(hub.venue.faults.by_id)
-        pause_ms = round((perf_counter() - began) / DRAWING_SHARE * 1_000)
+        spent_s = perf_counter() - began
+        if wants(query, "messages"):
+            screen["messages"], decoding_s = await _messages(desk, query)
+            spent_s += decoding_s
+        pause_ms = round(spent_s / DRAWING_SHARE * 1_000)
         return screen | {
             "run": tail.name,
             "refresh_ms": min(max(REFRESH_MS, pause_ms), MAX_REFRESH_MS),
@@ -134,11 +140,21 @@ async def _link_panels(desk: Desk, query: ScreenQuery) -> Json:
         screen["faults"] = faults.standing(desk, None)
     if wants(query, "certification"):
         screen["certification"] = await certification.read(desk)
-    if wants(query, "messages") and (session := chosen_session(desk.hub.settings, query.session)):
-        last = desk.sessions[session.key].tap.last_number
-        has_earlier = session.key == query.session and 0 < query.messages_after <= last
-        after = max(query.messages_after if has_earlier else 0, last - MAX_MESSAGES)
-        page = await sessions.wire(desk, sessions.WireQuery(after=after), session.key)
-        rows = decoded(session, to_builtins(page.entries))
-        screen["messages"] = {"session": session.key, "rows": rows, "adds": has_earlier}
     return screen
+
+
+async def _messages(desk: Desk, query: ScreenQuery) -> tuple[Json | None, float]:
+    """Those that the page lacks, and the seconds that decoding them took."""
+    if (session := chosen_session(desk.hub.settings, query.session)) is None:
+        return None, 0
+    last = desk.sessions[session.key].tap.last_number
+    has_earlier = session.key == query.session and 0 < query.messages_after <= last
+    after = max(query.messages_after if has_earlier else 0, last - MAX_MESSAGES)
+    page = await sessions.wire(desk, sessions.WireQuery(after=after), session.key)
+    rows, spent_s = [], 0.0
+    for start in range(0, len(page.entries), _MESSAGES_PER_SLICE):
+        began = perf_counter()
+        rows += decoded(session, to_builtins(page.entries[start : start + _MESSAGES_PER_SLICE]))
+        spent_s += perf_counter() - began
+        await asyncio.sleep(0)
+    return {"session": session.key, "rows": rows, "adds": has_earlier}, spent_s

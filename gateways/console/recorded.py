@@ -30,7 +30,7 @@ from gateways.fix.framing import bodies, frame
 
 REFRESH_MS = 1_000  # only to notice that the server has gone
 MAX_CHECKPOINTS = 32
-MIN_CHECKPOINT_STEPS = 1_000
+MIN_CHECKPOINT_STEPS = 200
 
 _SEEK_S = 0.25  # for one request; the page asks again until it has arrived
 

@@ -26,7 +26,13 @@ export function takeTokenFromAddress() {
 export async function call(method, path, body, signal) {
   const headers = body ? { "Content-Type": "application/json" } : {};
   if (hasToken()) headers.Authorization = `Bearer ${sessionStorage.getItem(TOKEN)}`;
-  const request = { method, headers, signal, cache: "no-store", body: body && JSON.stringify(body) };
+  const request = {
+    method,
+    headers,
+    signal,
+    cache: "no-store",
+    body: body && JSON.stringify(body),
+  };
   const response = await fetch(`api/${path}`, request);
   const answer = await response.json().catch(() => null);
   if (response.ok && answer) return answer;

@@ -33,7 +33,11 @@ function draw() {
     document.getElementById("app"),
     header(offered(), view),
     outage(),
-    h("main", { key: view.title, class: `${view.title.toLowerCase()}-view ${state.link}` }, isReady && view.draw(screen)),
+    h(
+      "main",
+      { key: view.title, class: `${view.title.toLowerCase()}-view ${state.link}` },
+      isReady && view.draw(screen),
+    ),
     isReplay() && timeline.draw(screen),
     h("output.toast", { key: "toast", class: toast?.isBad && "bad" }, toast?.text),
     story(),

@@ -49,10 +49,12 @@ function create(parent, tag) {
 function update(node, before, { props, children }) {
   for (const name of Object.keys({ ...before, ...props })) {
     const value = props[name];
-    if (value === before[name] || name === "key" || name === "shown" || PROPERTIES.has(name)) continue;
+    if (value === before[name] || name === "key" || name === "shown" || PROPERTIES.has(name))
+      continue;
     if (name.startsWith("on")) node[name] = value || null;
     else if (name.startsWith("--")) node.style.setProperty(name, value);
-    else if (value == null || (value === false && !name.startsWith("aria-"))) node.removeAttribute(name);
+    else if (value == null || (value === false && !name.startsWith("aria-")))
+      node.removeAttribute(name);
     else node.setAttribute(name, value);
   }
   render(node, children);

@@ -1,6 +1,7 @@
 // Numbers, times and the exchange's codes, as people read them.
 
-const eastern = (parts) => new Intl.DateTimeFormat("en-GB", { timeZone: "America/New_York", ...parts });
+const eastern = (parts) =>
+  new Intl.DateTimeFormat("en-GB", { timeZone: "America/New_York", ...parts });
 const CLOCK = { hour: "2-digit", minute: "2-digit", second: "2-digit", hourCycle: "h23" };
 const TIME = eastern(CLOCK);
 const DAY = eastern({ weekday: "short", day: "numeric", month: "short", year: "numeric" });
@@ -15,20 +16,20 @@ const RULES = Object.entries({
   "21.8(g)(1)": "DPM share",
   "21.8(g)(2)": "DPM small",
   "21.8(l)": "Hidden",
-  "21.7": "Opening",
+  21.7: "Opening",
   "21.19(f)": "Cross",
-  "21.19": "AIM",
+  21.19: "AIM",
   "21.22(f)": "Cross",
-  "21.22": "C-AIM",
+  21.22: "C-AIM",
   "21.20(c)": "Opening",
   "21.20(d)": "COA",
   "21.20(g)": "Legging",
   "21.20": "Complex",
   "21.1(d)(10)": "QCC",
-  "20.6": "Corrected",
-  "11.15": "Corrected",
-  "11.7": "Opening",
-  "11.9": "Price-time",
+  20.6: "Corrected",
+  11.15: "Corrected",
+  11.7: "Opening",
+  11.9: "Price-time",
 });
 
 export const time = (ms) => TIME.format(ms);
@@ -42,4 +43,6 @@ export const ruleName = (rule) => RULES.find(([start]) => rule.startsWith(start)
 
 /** From ten-thousandths of a dollar, with at least two decimals. */
 export const dollars = (price) => (price / 10_000).toFixed(4).replace(/0{1,2}$/, "");
+/** A stock under a dollar moves in hundredths of a cent, so its prices line up with four. */
+export const stockPrice = (text) => (text?.startsWith("0.") ? text.padEnd(6, "0") : text);
 export const units = (text) => Math.round(Number(text) * 10_000);

@@ -12,7 +12,8 @@ export function listenForKeys(shortcuts) {
       if (key === "Escape") target.blur();
       return;
     }
-    const action = tableAction(target, key) ?? (document.querySelector("dialog[open]") ? null : shortcuts[key]);
+    const action =
+      tableAction(target, key) ?? (document.querySelector("dialog[open]") ? null : shortcuts[key]);
     if (action && state.screen) {
       event.preventDefault();
       action();
@@ -26,7 +27,10 @@ function tableAction(target, key) {
   const stopsOf = (each) => (each.matches(STOP) ? [each] : [...each.querySelectorAll(STOP)]);
   const rows = [...row.parentElement.children].filter((each) => stopsOf(each).length);
   const [down, across] = [rows.indexOf(row), stopsOf(row).indexOf(target)];
-  const moveTo = (other, column = across) => () => other && stopsOf(other)[column]?.focus();
+  const moveTo =
+    (other, column = across) =>
+    () =>
+      other && stopsOf(other)[column]?.focus();
   return {
     ArrowUp: moveTo(rows[down - 1]),
     ArrowDown: moveTo(rows[down + 1]),

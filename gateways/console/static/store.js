@@ -82,7 +82,8 @@ export function say(text, isBad = false) {
   set(state, { toast: { text, isBad } });
 }
 
-export const why = (error) => (error instanceof Refusal ? error.message : "the server did not answer");
+export const why = (error) =>
+  error instanceof Refusal ? error.message : "the server did not answer";
 
 /** Changes something through the control API, and says so or says why not. */
 export async function act(method, path, body, done) {

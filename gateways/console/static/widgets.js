@@ -4,6 +4,9 @@ import { h } from "./dom.js";
 import { sentence, words } from "./format.js";
 import { set, state } from "./store.js";
 
+const HOLD_MS = 3_000;
+const held = { rows: null, since: 0 };
+
 export function panel(name, title, tools, ...body) {
   const label = typeof title === "string" ? title : sentence(name);
   return h(
@@ -53,7 +56,8 @@ export function choices(label, options, chosen, choose) {
   return h("div.choices", { role: "group", "aria-label": label }, options.map(each));
 }
 
-export const badge = (status, text = words(status)) => h("span.badge", { "data-status": status }, text);
+export const badge = (status, text = words(status)) =>
+  h("span.badge", { "data-status": status }, text);
 export const side = (name) => h("span", { class: name === "buy" ? "bid" : "ask" }, sentence(name));
 export const rule = (paragraph) => paragraph && h("span.rule", paragraph);
 
@@ -64,7 +68,12 @@ export function bound(form, name) {
 }
 
 export function field(label, form, name, props = {}) {
-  return h("label.field", { key: name }, h("span", label), h("input", { ...bound(form, name), ...props }));
+  return h(
+    "label.field",
+    { key: name },
+    h("span", label),
+    h("input", { ...bound(form, name), ...props }),
+  );
 }
 
 export function menu(label, form, name, options) {
@@ -89,7 +98,13 @@ export function dialog(name, title, ...body) {
   return h(`dialog.${name}`, props, shown && h("div.sheet", head, body));
 }
 
-/** Rows that move cannot be picked, so a list holds still under the pointer or the keyboard. */
+/** Rows that move cannot be picked, so a list holds still while the user moves about in it. */
 export function isHeld(name) {
-  return document.querySelector(`.${name} tbody:is(:hover, :has(:focus-visible))`) !== null;
+  return performance.now() - held.since < HOLD_MS && held.rows?.closest(`.${name}`) != null;
+}
+
+for (const type of ["pointermove", "keyup"]) {
+  addEventListener(type, ({ target }) => {
+    Object.assign(held, { rows: target.closest?.("tbody"), since: performance.now() });
+  });
 }

@@ -6,22 +6,40 @@ import { strategies } from "./strategies.js";
 import { fillTicket } from "./ticket.js";
 
 const MOST_TABS = 4;
-const EXPIRY = new Intl.DateTimeFormat("en-US", { timeZone: "UTC", month: "short", day: "numeric", year: "2-digit" });
+const EXPIRY = new Intl.DateTimeFormat("en-US", {
+  timeZone: "UTC",
+  month: "short",
+  day: "numeric",
+  year: "2-digit",
+});
 const shown = { tab: "chain", centredOn: null };
 
 export function chain(screen) {
   const { chain: data } = screen;
   if (!data) {
-    return panel("chain", "Options", null, empty("No options are listed", "Add a class to the settings to see its chain."));
+    return panel(
+      "chain",
+      "Options",
+      null,
+      empty("No options are listed", "Add a class to the settings to see its chain."),
+    );
   }
   const title = h(
     "div.title",
     data.roots.length > 1
-      ? choices("Class", data.roots.map((root) => [root, root]), data.root, (root) => look({ root }))
+      ? choices(
+          "Class",
+          data.roots.map((root) => [root, root]),
+          data.root,
+          (root) => look({ root }),
+        )
       : h("h2", data.root),
     choices(
       "List",
-      [["chain", "Chain"], ["strategies", `Strategies ${count(screen.strategies.total)}`]],
+      [
+        ["chain", "Chain"],
+        ["strategies", `Strategies ${count(screen.strategies.total)}`],
+      ],
       shown.tab,
       (tab) => set(shown, { tab, centredOn: null }),
     ),
@@ -43,16 +61,23 @@ function expirations({ expirations: days, expiration }) {
 
 function pager({ has_lower: hasLower, has_higher: hasHigher }) {
   const turn = (by) => () => look({ strike_page: (state.query.strike_page ?? 0) + by });
-  return (hasLower || hasHigher) && [
-    button("Lower", turn(-1), { class: "quiet", disabled: !hasLower }),
-    button("Higher", turn(1), { class: "quiet", disabled: !hasHigher }),
-  ];
+  return (
+    (hasLower || hasHigher) && [
+      button("Lower", turn(-1), { class: "quiet", disabled: !hasLower }),
+      button("Higher", turn(1), { class: "quiet", disabled: !hasHigher }),
+    ]
+  );
 }
 
 function strikes({ rows, spot, underlying, root, expiration }, symbol) {
   const columns = ["Last", "Size", "Bid", "Ask", "Size"].map((text) => h("th.num", text));
   const head = [
-    h("tr.over", h("th", { colspan: 5 }, "Calls"), h("th", spot && h("span.muted", `${underlying} ${Number(spot).toFixed(2)}`)), h("th", { colspan: 5 }, "Puts")),
+    h(
+      "tr.over",
+      h("th", { colspan: 5 }, "Calls"),
+      h("th", spot && h("span.muted", `${underlying} ${Number(spot).toFixed(2)}`)),
+      h("th", { colspan: 5 }, "Puts"),
+    ),
     h("tr", columns, h("th.strike", "Strike"), columns),
   ];
   const money = spot ? rows.findIndex((row) => Number(row.strike) > Number(spot)) : -1;
@@ -72,20 +97,30 @@ function strikes({ rows, spot, underlying, root, expiration }, symbol) {
 function centre(name) {
   if (shown.centredOn === name) return;
   shown.centredOn = name;
-  queueMicrotask(() => document.querySelector(".chain .money")?.scrollIntoView({ block: "center" }));
+  queueMicrotask(() =>
+    document.querySelector(".chain .money")?.scrollIntoView({ block: "center" }),
+  );
 }
 
 function half(series, chosen, isInTheMoney) {
   if (!series) return h("td", { colspan: 5 });
   const isChosen = series.symbol === chosen;
   const choose = () => look({ symbol: series.symbol });
-  const props = { class: isChosen ? "chosen" : isInTheMoney && "itm", onclick: choose, title: series.symbol };
+  const props = {
+    class: isChosen ? "chosen" : isInTheMoney && "itm",
+    onclick: choose,
+    title: series.symbol,
+  };
   const price = (name, side) => {
     const trade = () => {
       choose();
       fillTicket({ side, price: series[name] ?? "" });
     };
-    return h(`td.num.price.${name}`, { ...props, ...stop(trade, isChosen), "data-symbol": series.symbol }, series[name] ?? "–");
+    return h(
+      `td.num.price.${name}`,
+      { ...props, ...stop(trade, isChosen), "data-symbol": series.symbol },
+      series[name] ?? "–",
+    );
   };
   return [
     series.status === "open"

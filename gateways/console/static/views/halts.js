@@ -4,7 +4,12 @@ import { badge, button, field, form, panel, table } from "../widgets.js";
 
 const other = { symbol: "" };
 
-const halt = (symbol, halted) => changeSymbol(symbol, { halted }, halted ? `${symbol} is halted.` : `The halt on ${symbol} is lifted.`);
+const halt = (symbol, halted) =>
+  changeSymbol(
+    symbol,
+    { halted },
+    halted ? `${symbol} is halted.` : `The halt on ${symbol} is lifted.`,
+  );
 
 export function halts({ underlyings: { rows }, symbol }) {
   const named = () => other.symbol.trim() || symbol;
@@ -13,13 +18,14 @@ export function halts({ underlyings: { rows }, symbol }) {
     "Halts",
     null,
     table(["Underlying", "State", "Classes", ""], rows.map(line)),
-    symbol && form(
-      "row.padded",
-      () => halt(named(), true),
-      field("One series, strategy or class", other, "symbol", { placeholder: symbol }),
-      h("button", "Halt"),
-      button("Resume", () => halt(named(), false)),
-    ),
+    symbol &&
+      form(
+        "row.padded",
+        () => halt(named(), true),
+        field("One series, strategy or class", other, "symbol", { placeholder: symbol }),
+        h("button", "Halt"),
+        button("Resume", () => halt(named(), false)),
+      ),
   );
 }
 
@@ -29,7 +35,10 @@ function line({ symbol, halted, status, roots, short_sale_restricted: isRestrict
     "tr",
     { key: symbol },
     h("td.name", symbol),
-    h("td", halted ? badge("halted") : status ? badge(status) : badge("closed", "trades elsewhere")),
+    h(
+      "td",
+      halted ? badge("halted") : status ? badge(status) : badge("closed", "trades elsewhere"),
+    ),
     h("td.grow.muted", roots.join(", ")),
     h(
       "td.action",

@@ -25,26 +25,44 @@ export function header(views, current) {
   return h(
     "header.top",
     h("h1", h("img", { src: "console/icon.svg", alt: "" }), "edgx-sim"),
-    h("nav", { "aria-label": "Views" }, views.map(([name, view]) => tab(name, view, view === current))),
+    h(
+      "nav",
+      { "aria-label": "Views" },
+      views.map(([name, view]) => tab(name, view, view === current)),
+    ),
     screen && clock(screen),
     linkBadge(screen),
     button(`Theme: ${theme}`, nextTheme, { class: "quiet theme" }),
-    button("?", () => set(state, { dialog: "help" }), { class: "quiet", "aria-label": "Keyboard shortcuts" }),
+    button("?", () => set(state, { dialog: "help" }), {
+      class: "quiet",
+      "aria-label": "Keyboard shortcuts",
+    }),
   );
 }
 
 export function outage() {
   if (state.link !== "down") return null;
-  const what = state.trouble ? `The server says: ${state.trouble}.` : "The server is not answering.";
+  const what = state.trouble
+    ? `The server says: ${state.trouble}.`
+    : "The server is not answering.";
   const stale = state.screen ? ` What you see is from ${time(state.screen.time_ms)}.` : "";
-  return h("div.outage", { key: "outage", role: "alert" }, h("strong", what), stale, " Trying again every second.");
+  return h(
+    "div.outage",
+    { key: "outage", role: "alert" },
+    h("strong", what),
+    stale,
+    " Trying again every second.",
+  );
 }
 
 function tab(name, view, isCurrent) {
   const number = state.screen?.counts[name];
   const text = name !== "sessions" && number > MOST_COUNTED ? `${MOST_COUNTED}+` : number;
   const tally = number > 0 && h("span.tally", { title: `${text} ${COUNTED[name]}` }, text);
-  return button([view.title, tally], () => go(name), { key: name, "aria-current": isCurrent ? "page" : null });
+  return button([view.title, tally], () => go(name), {
+    key: name,
+    "aria-current": isCurrent ? "page" : null,
+  });
 }
 
 function clock({ time_ms: now, speed }) {

@@ -2,8 +2,15 @@ import { h } from "../dom.js";
 import { isReplay } from "../store.js";
 import { dialog } from "../widgets.js";
 
-const LIVE = [["1 – 6", "Go to a view"], ["B S", "Begin an order to buy, or to sell"]];
-const REPLAY = [["1 – 4", "Go to a view"], ["P", "Play or pause"], [", .", "One command back, or on"]];
+const LIVE = [
+  ["1 – 6", "Go to a view"],
+  ["B S", "Begin an order to buy, or to sell"],
+];
+const REPLAY = [
+  ["1 – 4", "Go to a view"],
+  ["P", "Play or pause"],
+  [", .", "One command back, or on"],
+];
 const ALWAYS = [
   ["/", "Find a ticker"],
   ["Tab", "Next table or control"],
@@ -15,7 +22,13 @@ const ALWAYS = [
 ];
 
 export function help() {
-  const line = ([keys, text]) => [h("dt", keys.split(" ").map((key) => (key === "–" ? " – " : h("kbd", key)))), h("dd", text)];
+  const line = ([keys, text]) => [
+    h(
+      "dt",
+      keys.split(" ").map((key) => (key === "–" ? " – " : h("kbd", key))),
+    ),
+    h("dd", text),
+  ];
   return dialog(
     "help",
     "Keyboard",

@@ -1,3 +1,4 @@
+import { h } from "../dom.js";
 import { isReplay, state } from "../store.js";
 import { chain } from "./chain.js";
 import { chart } from "./chart.js";
@@ -11,13 +12,9 @@ export const market = {
   title: "Market",
   panels: ["underlyings", "chain", "strategies", "depth", "chart", "tape", "orders"],
   draw: (screen) => [
-    underlyings(screen),
-    chain(screen),
-    ladder(screen),
-    !isReplay() && ticket(screen),
-    chart(screen),
-    orders(screen),
-    tape(screen),
+    h("div.column", underlyings(screen), !isReplay() && ticket(screen)),
+    h("div.column", chain(screen), chart(screen), orders(screen)),
+    h("div.column", ladder(screen), tape(screen)),
   ],
   receive(screen) {
     // The server's first choice is kept, or it would follow the money from strike to strike.

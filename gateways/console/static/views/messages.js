@@ -8,7 +8,14 @@ const MOST_KEPT = 300;
 const ARROWS = { in: "→ in", out: "← out", link: "" };
 const TROUBLE = /reject|garbled|disconnected/;
 
-const log = { session: null, rows: [], visible: [], chosen: null, filter: "", hasHeartbeats: false };
+const log = {
+  session: null,
+  rows: [],
+  visible: [],
+  chosen: null,
+  filter: "",
+  hasHeartbeats: false,
+};
 
 export function query() {
   state.query.session ??= log.session;
@@ -33,15 +40,34 @@ export function draw(session) {
   const toggle = (event) => set(log, { hasHeartbeats: event.target.checked });
   const tools = [
     isPaused && badge("waiting", "paused"),
-    h("label.check", h("input", { type: "checkbox", checked: log.hasHeartbeats, oninput: toggle }), "Heartbeats"),
-    h("input", { ...bound(log, "filter"), placeholder: "Filter", "aria-label": "Filter the messages" }),
+    h(
+      "label.check",
+      h("input", { type: "checkbox", checked: log.hasHeartbeats, oninput: toggle }),
+      "Heartbeats",
+    ),
+    h("input", {
+      ...bound(log, "filter"),
+      placeholder: "Filter",
+      "aria-label": "Filter the messages",
+    }),
   ];
-  const nothing = log.rows.length && log.session === session.id
-    ? empty("No message matches", "Clear the filter, or show heartbeats.")
-    : empty("No messages yet", isReplay() ? "Move the slider to a later time." : `Log on as ${session.name} with sub ID ${session.sub_id}, on the ${session.market}_${session.protocol} port.`);
+  const nothing =
+    log.rows.length && log.session === session.id
+      ? empty("No message matches", "Clear the filter, or show heartbeats.")
+      : empty(
+          "No messages yet",
+          isReplay()
+            ? "Move the slider to a later time."
+            : `Log on as ${session.name} with sub ID ${session.sub_id}, on the ${session.market}_${session.protocol} port.`,
+        );
   const headings = ["Wall clock", "Way", "Seq.num", "Message", "Order", "Summary"];
   return [
-    panel("messages", `Messages of ${session.name} ${session.sub_id}`, tools, log.visible.length ? table(headings, log.visible.flatMap(line)) : nothing),
+    panel(
+      "messages",
+      `Messages of ${session.name} ${session.sub_id}`,
+      tools,
+      log.visible.length ? table(headings, log.visible.flatMap(line)) : nothing,
+    ),
     fields(log.chosen),
   ];
 }
@@ -57,24 +83,63 @@ function line(row) {
   return [
     h(
       "tr",
-      { key: row.number, ...stop(() => set(log, { chosen: row }), row.number === log.chosen?.number) },
+      {
+        key: row.number,
+        ...stop(() => set(log, { chosen: row }), row.number === log.chosen?.number),
+      },
       h("td.muted", wallTime(row.wall_ms)),
       h("td", { class: row.direction === "in" ? "accent" : "muted" }, ARROWS[row.direction]),
       h("td.num.muted", row.seq),
-      h("td.name", { class: TROUBLE.test(row.kind) && "bad" }, row.kind === "other" ? row.name : sentence(words(row.kind))),
-      h("td.id", row.order && button(row.order, explainOrder(row), { class: "link code", tabindex: -1, title: "Explain this order" })),
-      h("td.grow", { title: row.summary }, row.note && [badge("queuing", row.note), " "], row.summary),
+      h(
+        "td.name",
+        { class: TROUBLE.test(row.kind) && "bad" },
+        row.kind === "other" ? row.name : sentence(words(row.kind)),
+      ),
+      h(
+        "td.id",
+        row.order &&
+          button(row.order, explainOrder(row), {
+            class: "link code",
+            tabindex: -1,
+            title: "Explain this order",
+          }),
+      ),
+      h(
+        "td.grow",
+        { title: row.summary },
+        row.direction === "link" ? row.note : row.note && [badge("queuing", row.note), " "],
+        row.summary,
+      ),
     ),
-    row.missed > 0 && h("tr.gap", { key: `gap ${row.number}` }, h("td", { colspan: 6 }, `${count(row.missed)} messages went by between refreshes`)),
+    row.missed > 0 &&
+      h(
+        "tr.gap",
+        { key: `gap ${row.number}` },
+        h("td", { colspan: 6 }, `${count(row.missed)} messages went by between refreshes`),
+      ),
   ];
 }
 
 function fields(row) {
-  if (!row) return panel("fields", "Fields", null, empty("Pick a message", "Its fields show here. Click an order’s ID for its explanation."));
+  if (!row)
+    return panel(
+      "fields",
+      "Fields",
+      null,
+      empty("Pick a message", "Its fields show here. Click an order’s ID for its explanation."),
+    );
   return panel(
     "fields",
     row.name || sentence(words(row.kind)),
     row.order && button("Explain order", explainOrder(row), { class: "small" }),
-    h("div.scroll", { tabindex: 0 }, h("dl.pairs", row.detail.map(([name, value]) => [h("dt", name), h("dd", value)])), h("pre", row.text || row.note)),
+    h(
+      "div.scroll",
+      { tabindex: 0 },
+      h(
+        "dl.pairs",
+        row.detail.map(([name, value]) => [h("dt", { title: name }, name), h("dd", value)]),
+      ),
+      h("pre", row.text || row.note),
+    ),
   );
 }

@@ -11,22 +11,45 @@ export function orders({ orders: { open, finished, open_total: total } }) {
   const byId = new Map(wanted.map((row) => [row.order_id, row]));
   // Under the pointer each order keeps its line, so that Cancel cannot land on a newcomer.
   if (!isHeld("orders")) shown.order = [...byId.keys()].sort().reverse();
-  const rows = shown.order.map((id) => (byId.has(id) ? line(byId.get(id)) : h("tr.blank", { key: id }, h("td", { colspan: 9 }))));
-  const scopes = [["all", "Recent"], ["open", `Open ${count(total)}`]];
-  const advice = isReplay() ? "Move the slider to a later time." : "Those from the ticket, from FIX and BOE sessions and from the control API show here.";
+  const rows = shown.order.map((id) =>
+    byId.has(id) ? line(byId.get(id)) : h("tr.blank", { key: id }, h("td", { colspan: 9 })),
+  );
+  const scopes = [
+    ["all", "Recent"],
+    ["open", `Open ${count(total)}`],
+  ];
+  const advice = isReplay()
+    ? "Move the slider to a later time."
+    : "Those from the ticket, from FIX and BOE sessions and from the control API show here.";
   return panel(
     "orders",
     "Orders",
     choices("Orders shown", scopes, shown.scope, (scope) => set(shown, { scope })),
     rows.length
-      ? table(["ClOrdID", "Firm", "Side", "Symbol", "Price.num", "Filled.num", "Average.num", "Status", ""], rows)
+      ? table(
+          [
+            "ClOrdID",
+            "Firm",
+            "Side",
+            "Symbol",
+            "Price.num",
+            "Filled.num",
+            "Average.num",
+            "Status",
+            "",
+          ],
+          rows,
+        )
       : empty(shown.scope === "open" ? "No open orders" : "No orders yet", advice),
-    shown.scope === "open" && total > open.length && h("footer", `The newest ${open.length} of ${count(total)}.`),
+    shown.scope === "open" &&
+      total > open.length &&
+      h("footer", `The newest ${open.length} of ${count(total)}.`),
   );
 }
 
 function line(row) {
-  const done = (order) => `${row.cl_ord_id} is ${order.status === "open" ? "in an auction, and cannot be cancelled" : order.status}.`;
+  const done = (order) =>
+    `${row.cl_ord_id} is ${order.status === "open" ? "in an auction, and cannot be cancelled" : order.status}.`;
   const cancel = () => act("DELETE", `orders/${row.order_id}`, undefined, done);
   return h(
     "tr",
@@ -39,6 +62,9 @@ function line(row) {
     h("td.num", count(row.filled) || "0", h("span.muted", ` / ${count(row.qty)}`)),
     h("td.num", row.average_price),
     h("td", badge(row.status === "open" ? "running" : row.status, row.status)),
-    h("td.action", row.status === "open" && !isReplay() && button("Cancel", cancel, { class: "small" })),
+    h(
+      "td.action",
+      row.status === "open" && !isReplay() && button("Cancel", cancel, { class: "small" }),
+    ),
   );
 }

@@ -12,12 +12,41 @@ export const sessions = {
   draw(screen) {
     const all = screen.sessions;
     if (!all.length) {
-      return panel("sessions.alone", "Sessions", null, empty("No sessions are set", "Add ", h("code", "[[sessions]]"), " to the settings, so that a client can log on."));
+      return panel(
+        "sessions.alone",
+        "Sessions",
+        null,
+        empty(
+          "No sessions are set",
+          "Add ",
+          h("code", "[[sessions]]"),
+          " to the settings, so that a client can log on.",
+        ),
+      );
     }
     const chosen = all.find((each) => each.id === state.query.session) ?? all[0];
-    const headings = ["Session", "State", "Market", "Protocol", "Firm", "Role", "Next in.num", "Next out.num", "Peer", "Faults"];
+    const headings = [
+      "Session",
+      "State",
+      "Market",
+      "Protocol",
+      "Firm",
+      "Role",
+      "Next in.num",
+      "Next out.num",
+      "Peer",
+      "Faults",
+    ];
     return [
-      panel("sessions", "Sessions", null, table(headings, all.map((each) => line(each, each === chosen)))),
+      panel(
+        "sessions",
+        "Sessions",
+        null,
+        table(
+          headings,
+          all.map((each) => line(each, each === chosen)),
+        ),
+      ),
       messages.draw(chosen),
     ];
   },
@@ -36,6 +65,9 @@ function line(session, isChosen) {
     h("td.num", count(session.next_in)),
     h("td.num", count(session.next_out)),
     h("td.muted", session.peer),
-    h("td", session.faults.slice(0, 5).map((fault) => [badge("queuing", words(fault.kind)), " "])),
+    h(
+      "td",
+      session.faults.slice(0, 5).map((fault) => [badge("queuing", words(fault.kind)), " "]),
+    ),
   );
 }

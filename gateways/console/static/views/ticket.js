@@ -6,13 +6,28 @@ import { button, choices, empty, field, form, menu, panel } from "../widgets.js"
 import { explain } from "./story.js";
 
 const CAPACITIES = Object.entries({
-  C: "Customer", U: "Professional", F: "Firm", B: "Broker-dealer", J: "Joint back office", M: "Market Maker", N: "Away MM",
+  C: "Customer",
+  U: "Professional",
+  F: "Firm",
+  B: "Broker-dealer",
+  J: "Joint back office",
+  M: "Market Maker",
+  N: "Away MM",
 });
 const STOCK_CAPACITIES = Object.entries({ A: "Agency", P: "Principal", R: "Riskless" });
 const TIFS = Object.entries({ day: "Day", ioc: "IOC", fok: "FOK", gtc: "GTC" });
 const WHOLE_NUMBER = { inputmode: "numeric", pattern: "[0-9]{1,6}" };
 
-const terms = { side: "buy", qty: "1", price: "", tif: "day", capacity: "C", stockCapacity: "A", firm: "USER", show: "" };
+const terms = {
+  side: "buy",
+  qty: "1",
+  price: "",
+  tif: "day",
+  capacity: "C",
+  stockCapacity: "A",
+  firm: "USER",
+  show: "",
+};
 const progress = { isSending: false, outcome: null, pricedFor: null };
 
 /** From a click on a price, which belongs to the symbol that is shown next. */
@@ -30,10 +45,21 @@ export function beginOrder(changes) {
 
 export function ticket({ depth }) {
   if (!depth || depth.kind === "underlying") {
-    return panel("ticket", "Order", null, empty(depth ? `${depth.symbol} does not trade here` : "Nothing to trade", depth && "Pick one of its series in the chain."));
+    return panel(
+      "ticket",
+      "Order",
+      null,
+      empty(
+        depth ? `${depth.symbol} does not trade here` : "Nothing to trade",
+        depth && "Pick one of its series in the chain.",
+      ),
+    );
   }
   // A price typed for one symbol must not be sent for another.
-  if (progress.pricedFor && progress.pricedFor !== depth.symbol) terms.price = "";
+  if (progress.pricedFor && progress.pricedFor !== depth.symbol) {
+    terms.price = "";
+    progress.pricedFor = null;
+  }
   const isCurrent = (state.query.symbol ?? depth.symbol) === depth.symbol;
   if (isCurrent) progress.pricedFor = depth.symbol;
   const isStock = depth.kind === "stock";
@@ -45,14 +71,35 @@ export function ticket({ depth }) {
     form(
       "fields",
       () => send(depth),
-      choices("Side", [["buy", "Buy"], ["sell", "Sell"]], terms.side, (side) => set(terms, { side })),
+      choices(
+        "Side",
+        [
+          ["buy", "Buy"],
+          ["sell", "Sell"],
+        ],
+        terms.side,
+        (side) => set(terms, { side }),
+      ),
       field("Quantity", terms, "qty", { ...WHOLE_NUMBER, required: true }),
-      field(depth.kind === "strategy" ? "Net price" : "Price", terms, "price", { inputmode: "decimal", placeholder: "Market" }),
+      field(depth.kind === "strategy" ? "Net price" : "Price", terms, "price", {
+        inputmode: "decimal",
+        placeholder: "Market",
+      }),
       menu("Time in force", terms, "tif", TIFS),
-      isStock ? menu("Capacity", terms, "stockCapacity", STOCK_CAPACITIES) : menu("Capacity", terms, "capacity", CAPACITIES),
+      isStock
+        ? menu("Capacity", terms, "stockCapacity", STOCK_CAPACITIES)
+        : menu("Capacity", terms, "capacity", CAPACITIES),
       field("Firm", terms, "firm", { required: true, maxlength: 4 }),
-      field("Display", terms, "show", { ...WHOLE_NUMBER, placeholder: "All", title: "The size shown. For a stock, 0 hides it all." }),
-      h("button.send", { type: "submit", "data-value": terms.side, "aria-disabled": progress.isSending }, summary),
+      field("Display", terms, "show", {
+        ...WHOLE_NUMBER,
+        placeholder: "All",
+        title: "The size shown. For a stock, 0 hides it all.",
+      }),
+      h(
+        "button.send",
+        { type: "submit", "data-value": terms.side, "aria-disabled": progress.isSending },
+        summary,
+      ),
     ),
     h("div.outcome", { role: "status" }, outcome()),
   );
@@ -87,7 +134,11 @@ function outcome() {
     order.reason && `${order.status}. ${order.reason}`,
   ];
   return [
-    h("span", { class: order.status === "rejected" && "bad" }, sentence(parts.filter(Boolean).join("; "))),
+    h(
+      "span",
+      { class: order.status === "rejected" && "bad" },
+      sentence(parts.filter(Boolean).join("; ")),
+    ),
     " ",
     button("Explain", () => explain({ order: order.order_id }), { class: "link" }),
   ];

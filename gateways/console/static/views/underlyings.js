@@ -1,5 +1,5 @@
 import { h } from "../dom.js";
-import { count } from "../format.js";
+import { count, stockPrice } from "../format.js";
 import { look, state } from "../store.js";
 import { badge, empty, panel, stop, table } from "../widgets.js";
 
@@ -17,9 +17,15 @@ export function underlyings({ underlyings: { rows, total }, symbol, chain }) {
     h(
       "tr",
       { key: row.symbol, ...stop(() => choose(row), row.symbol === symbol) },
-      h("td.name", { class: row.symbol === chain?.underlying && "chained" }, row.symbol, " ", mark(row)),
-      h("td.num.bid", row.bid ?? "–"),
-      h("td.num.ask", row.ask ?? "–"),
+      h(
+        "td.name",
+        { class: row.symbol === chain?.underlying && "chained" },
+        row.symbol,
+        " ",
+        mark(row),
+      ),
+      h("td.num.bid", stockPrice(row.bid) ?? "–"),
+      h("td.num.ask", stockPrice(row.ask) ?? "–"),
     );
   const isCut = !state.query.find && total > rows.length;
   return panel(
@@ -28,7 +34,10 @@ export function underlyings({ underlyings: { rows, total }, symbol, chain }) {
     search,
     rows.length
       ? table(["Symbol", "NBB.num", "NBO.num"], rows.map(line))
-      : empty(total ? "No ticker starts so" : "Nothing is listed", !total && "Add classes or equities to the settings."),
+      : empty(
+          total ? "No ticker starts so" : "Nothing is listed",
+          !total && "Add classes or equities to the settings.",
+        ),
     isCut && h("footer", `${rows.length} of ${count(total)}. Find the others by name.`),
   );
 }
