@@ -4,6 +4,7 @@ import asyncio
 import gc
 from collections.abc import AsyncIterator, Callable
 from contextlib import AsyncExitStack, asynccontextmanager
+from pathlib import Path
 from socket import socket
 from typing import Protocol, cast
 
@@ -13,13 +14,15 @@ from aiohttp.typedefs import Handler
 
 from exchange.journal.file import JournalError, JournalReader
 from exchange.settings.schema import Settings
+from exchange.settings.sessions import SessionSettings
 from gateways.control.app import ControlApi
 from gateways.control.desk import ApiError, Desk, Shape
 from gateways.control.metrics import Metrics
+from gateways.errors import UserError
 from gateways.hub import Hub
 from gateways.parts import Parts, recovered
 from gateways.ports import BACKLOG
-from gateways.run_folder import RunFolder
+from gateways.run_folder import RunFolder, Runs
 from gateways.tap import Taps
 
 # A full collection takes longer than a replacement, so one serves for all those of this period.
@@ -41,10 +44,12 @@ class Origin(Protocol):
 
 
 class Host:
-    def __init__(self, run: Run, origin: Origin | None = None) -> None:
+    def __init__(self, runs: Runs, run: Run, origin: Origin | None = None) -> None:
+        self.ports: dict[str, int] = {}
         self.stop = asyncio.Event()
         self.failure: Exception | None = None  # why it has to stop, if nobody asked
         self._loop = asyncio.get_running_loop()
+        self._runs = runs
         self._taps = Taps()
         self._notices: dict[str, Shape] = {}
         self._sweep: asyncio.TimerHandle | None = None
@@ -60,28 +65,47 @@ class Host:
         async with AsyncExitStack() as stack:
             stack.push_async_callback(self._shut_down)
             await self._control.start()
-            ports = {name: each.getsockname()[1] for name, each in sockets.items()}
+            self.ports = {name: each.getsockname()[1] for name, each in sockets.items()}
             for name, each in sockets.items():
                 is_control = name == "control"
                 factory = self._control.protocol_factory() if is_control else self._factory(name)
                 server = await self._loop.create_server(factory, sock=each, backlog=BACKLOG)
                 stack.callback(server.close)
-            yield ports
+            yield self.ports
 
     def restart(self) -> None:
         """Recover from the journal, as after a crash."""
-        if self._is_playing:
-            raise ApiError(409, "a recording is being played, and a restart would lose its place")
+        self._require_replaceable("restart")
         settings, folder = self.parts.hub.settings, self.parts.folder
         log.info("restarting")
         folder.has_run = True
         self.replace(lambda: (settings, JournalReader(folder.journal_path), folder))
 
+    def reset(self, settings: Settings | None) -> Path:
+        """Begin a new run. With no settings, those with which this one began."""
+        self._require_replaceable("reset")
+        try:
+            run = self._runs.begin_next(settings or self.parts.roster.settings_as_begun())
+        except (UserError, JournalError) as error:
+            raise ApiError(503, f"nothing was reset: {error}") from error
+        folder = run[-1]
+
+        def from_nothing() -> Run:
+            self._runs.move_to(folder)
+            self._wake_tap_readers()
+            self._taps, self._notices = Taps(), {}
+            return run
+
+        log.info("resetting", data_dir=str(folder.path))
+        self.replace(from_nothing)
+        return folder.path
+
+    def open_session(self, session: SessionSettings) -> None:
+        self.parts.roster.open(session)
+
     def replace(self, next_run: Callable[[], Run]) -> None:
         """Abandons the parts, and starts new ones on the run that `next_run` then gives. Nothing
         else runs in between, so a client that connects meanwhile waits for the new ones."""
-        if self.stop.is_set() or self.parts.hub.failure.done():
-            raise ApiError(503, "the exchange is shutting down")
         self.parts.hub.failure.remove_done_callback(self._fail)
         self._has_parts = False
         try:
@@ -94,6 +118,12 @@ class Host:
         self._has_parts = True
         if self._sweep is None:
             self._sweep = self._loop.call_later(_SWEEP_DELAY_S, self._free_old_parts)
+
+    def _require_replaceable(self, how: str) -> None:
+        if self._is_playing:
+            raise ApiError(409, f"a recording is being played, and a {how} would lose its place")
+        if self.stop.is_set() or self.parts.hub.failure.done():
+            raise ApiError(503, "the exchange is shutting down")
 
     def _start(self, run: Run, origin: Origin | None = None) -> Desk:
         self.parts: Parts = recovered(*run, self._taps)
@@ -128,10 +158,13 @@ class Host:
         gc.collect()
         gc.freeze()
 
-    async def _shut_down(self) -> None:
-        self.stop.set()
+    def _wake_tap_readers(self) -> None:
         for tap in self._taps.values():
             tap.wake_readers()
+
+    async def _shut_down(self) -> None:
+        self.stop.set()
+        self._wake_tap_readers()
         self.parts.websockets.shut_down()
         self.parts.history.interrupt()
         try:

@@ -15,11 +15,12 @@ from exchange.settings.schema import Settings
 from gateways.boe.gateway import BoeGateway
 from gateways.control.feed import FeedSockets
 from gateways.errors import UserError
-from gateways.faults.injector import Injector, Port
+from gateways.faults.injector import Injector
 from gateways.fix.gateway import FixGateway
 from gateways.history import History
 from gateways.hub import Hub
 from gateways.pitch.gateway import PitchGateway
+from gateways.roster import Roster
 from gateways.run_folder import RunFolder
 from gateways.snapshots import Snapshots, load_snapshot
 from gateways.tap import Taps
@@ -49,18 +50,18 @@ class Parts:
         self.hub = hub
         self.folder = folder
         self.fix: FixGateway = FixGateway(hub, folder.fix_log_path, taps)
-        hub.gateways.append(self.fix)
         self.boe: BoeGateway = BoeGateway(hub, taps)
-        hub.gateways.append(self.boe)
+        saved_feeds = saved["pitch"] if saved else None
+        self.pitch: PitchGateway = PitchGateway(hub, folder.has_run, saved_feeds)
+        self.roster = Roster(hub, self.fix, self.boe, self.pitch)
+        hub.gateways += [self.roster, self.fix, self.boe]
+        hub.observers.append(self.pitch.observe)
         if saved:
             self.fix.load(saved["fix"])
             self.boe.load(saved["boe"])
-        saved_feeds = saved["pitch"] if saved else None
-        self.pitch: PitchGateway = PitchGateway(hub, folder.has_run, saved_feeds)
-        hub.observers.append(self.pitch.observe)
         self.websockets = FeedSockets(*self.pitch.feeds.values())
         self.history = History(hub.journal.path, hub.venue.listing)
-        self.sessions: dict[str, Port] = {**self.fix.ports, **self.boe.ports}
+        self.sessions = self.roster.ports
         self.injector = Injector(hub, self.sessions, self.pitch.feeds)
         self.factories = {name: make(self) for name, make in LISTENERS.items()}
         self.factories |= self.pitch.recovery_factories

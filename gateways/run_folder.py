@@ -1,4 +1,8 @@
-"""A run's folder: its journal and FIX log, held by one process at a time."""
+"""A run's folder: its journal and FIX log, held by one process at a time.
+
+The runs that resets begin have numbered folders inside the first run's, so no run ever moves and
+one volume holds them all.
+"""
 
 import itertools
 from collections.abc import Iterator
@@ -11,14 +15,16 @@ from filelock import FileLock, Timeout
 from msgspec import json, structs, to_builtins
 
 from exchange.journal import snapshot
-from exchange.journal.file import FILE_NAME, JournalReader, create_journal
+from exchange.journal.file import FILE_NAME, JournalError, JournalReader, create_journal
 from exchange.journal.records import Header
 from exchange.model.times import EASTERN
 from exchange.settings.schema import Settings
+from gateways.boe.login import with_unknown_password
 from gateways.errors import InputError, UserError
 from gateways.release import release
 
 DEFAULT_PARENT = Path("edgx-runs")
+_RESETS = "resets"
 _MAX_KEYS_NAMED = 6
 
 
@@ -61,9 +67,7 @@ class RunFolder:
         if given is None:
             return recorded, journal
         settings = _resumed(recorded, given)
-        if given.clock.start is None:
-            given = structs.replace(given, clock=settings.clock)
-        if keys := [key for key, _ in _differences(_comparable(settings), _comparable(given))]:
+        if keys := _conflicts(recorded, given):
             more = len(keys) - _MAX_KEYS_NAMED
             named = ", ".join(keys[:_MAX_KEYS_NAMED]) + (f" and {more} more" if more > 0 else "")
             raise InputError(
@@ -102,6 +106,81 @@ class RunFolder:
         missing = [each for each in (*reversed(path.parents), path) if not each.exists()]
         path.mkdir(parents=True, exist_ok=True)
         self._made += missing
+
+
+class Runs:
+    """A `--data-dir`: the first run's folder, which stays locked, and the one being served."""
+
+    def __init__(self, path: Path | None) -> None:
+        self.first = self.current = RunFolder(path)
+        self._resets = self.first.path / _RESETS
+        self._last_number = 0
+
+    def find_latest(self) -> None:
+        """Makes the run that was served last the current one."""
+        folders = {int(each.name): each for each in self._resets.glob("*") if each.name.isdecimal()}
+        self._last_number = max(folders, default=0)
+        for number in sorted(folders, reverse=True):
+            if (folders[number] / FILE_NAME).exists():
+                self.move_to(RunFolder(folders[number]))
+                return
+
+    def resume(self, given: Settings) -> tuple[Settings, JournalReader]:
+        """The command line that began the first run also resumes one that a reset gave other
+        settings. Otherwise a container that had been reset could not start again."""
+        if self.current is not self.first and self.first.has_run:
+            recorded, began = (
+                JournalReader(each.journal_path).header.settings
+                for each in (self.current, self.first)
+            )
+            if _conflicts(recorded, given) and not _conflicts(began, given):
+                given = _with_secrets(recorded, given)
+        return self.current.resume(given)
+
+    def begin_next(self, settings: Settings) -> tuple[Settings, JournalReader, RunFolder]:
+        """The current run is untouched, whether or not this fails."""
+        for number in itertools.count(self._last_number + 1):
+            if not (path := self._resets / f"{number:06d}").exists():
+                break
+        folder = RunFolder(path)
+        try:
+            settings, journal = folder.begin(settings)
+        except JournalError:
+            folder.close()
+            raise
+        folder.keep()
+        self._last_number = number
+        return settings, journal, folder
+
+    def move_to(self, folder: RunFolder) -> None:
+        """Nothing writes to the current one any more."""
+        if self.current is not self.first:
+            self.current.close()
+        self.current = folder
+
+    def close(self) -> None:
+        self.move_to(self.first)
+        self.first.close()
+
+
+def _with_secrets(recorded: Settings, given: Settings) -> Settings:
+    """With the ports and token of `given`, and those passwords that it has."""
+    passwords = {session.key: session.password for session in given.sessions}
+    sessions = tuple(
+        structs.replace(each, password=passwords[each.key])
+        if each.key in passwords
+        else with_unknown_password(each)
+        for each in recorded.sessions
+    )
+    return structs.replace(recorded, listen=given.listen, sessions=sessions)
+
+
+def _conflicts(recorded: Settings, given: Settings) -> list[str]:
+    """The keys that keep `given` from resuming the run."""
+    settings = _resumed(recorded, given)
+    if given.clock.start is None:
+        given = structs.replace(given, clock=settings.clock)
+    return [key for key, _ in _differences(_comparable(settings), _comparable(given))]
 
 
 def _resumed(recorded: Settings, given: Settings) -> Settings:

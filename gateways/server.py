@@ -22,7 +22,7 @@ from gateways.hub import Hub
 from gateways.parts import LISTENERS
 from gateways.pitch.gateway import recovery_ports
 from gateways.ports import bind_ports, clear_ready_file, write_ready_file
-from gateways.run_folder import RunFolder
+from gateways.run_folder import RunFolder, Runs
 from gateways.settings_file import load_settings, packaged_file
 
 log = structlog.get_logger()
@@ -56,19 +56,22 @@ def serve(
     # While starting, a signal interrupts, since recovery may be long. Afterwards it asks politely.
     _on_stop_signals(_interrupt)
     with suppress(KeyboardInterrupt), ExitStack() as cleanup:
-        folder = RunFolder(data_dir)
-        cleanup.callback(folder.close)
+        runs = Runs(data_dir)
+        cleanup.callback(runs.close)
         try:
             if origin:
-                origin.fill(folder)
+                origin.fill(runs.first)
+            else:
+                runs.find_latest()
+            folder = runs.current
             settings = adjust(given or _default_settings(folder))
-            settings, journal = (folder.resume if folder.has_run else folder.begin)(settings)
+            settings, journal = (runs.resume if folder.has_run else folder.begin)(settings)
             recovery = recovery_ports(settings.feeds)
             sockets = bind_ports(settings.listen, ["control", *LISTENERS], recovery, cleanup)
             made_token = new_token(settings.listen, sockets["control"].getsockname()[0])
             run = with_token(settings, made_token), journal, folder
             with asyncio.Runner(loop_factory=_loop_factory()) as runner:
-                runner.run(_run(run, sockets, ready_file, announce, origin, made_token))
+                runner.run(_run(runs, run, sockets, ready_file, announce, origin, made_token))
         except JournalError as error:
             raise UserError(str(error)) from error
 
@@ -81,6 +84,7 @@ def _default_settings(folder: RunFolder) -> Settings:
 
 
 async def _run(
+    runs: Runs,
     run: Run,
     sockets: dict[str, socket],
     ready_file: Path | None,
@@ -88,11 +92,13 @@ async def _run(
     origin: Origin | None,
     made_token: str,
 ) -> None:
-    loop, folder = asyncio.get_running_loop(), run[-1]
-    resumed = folder.has_run
-    host = Host(run, origin)
-    if folder.applied:
-        log.info("applied settings that differ from the run's first", changes=folder.applied)
+    loop, folder, served = asyncio.get_running_loop(), runs.first, runs.current
+    resumed = served.has_run
+    host = Host(runs, run, origin)
+    if served is not folder:
+        log.info("resumed the run of the last reset", data_dir=str(served.path))
+    if served.applied:
+        log.info("applied settings that differ from the run's first", changes=served.applied)
     _on_stop_signals(lambda: loop.call_soon_threadsafe(host.stop.set))
     try:
         async with host.listening(sockets) as ports:
@@ -111,7 +117,7 @@ async def _run(
     if host.failure is not None:
         raise UserError(
             f"{host.failure}. Nothing unrecorded was acknowledged; put that right, then "
-            f"resume with --data-dir {host.parts.folder.path}"
+            f"resume with --data-dir {folder.path}"
         )
 
 

@@ -15,7 +15,9 @@ Chain = list[Series]
 
 
 def middle_strike(venue: Venue, root: str) -> int:
-    strikes = sorted(set(venue.settings.classes[root].strikes))
+    """Of those that the class began with, if it had any."""
+    added = (series.strike for series in venue.listing.by_root[root])
+    strikes = sorted(set(venue.settings.classes[root].strikes or added))
     return strikes[len(strikes) // 2]
 
 

@@ -34,7 +34,7 @@ class Crowd:
         self._walk = Walk(venue)
         self._responders = Responders(venue, self._makers)
         self._next_turn_ns: int | None = None
-        self._series_listed = 0
+        self._listing_size = (0, 0)
         self._chains: list[Chain] = []
         self._rounds = in_rounds(self._chains)
         self._is_first_turn = False
@@ -61,8 +61,9 @@ class Crowd:
         is_first, self._is_first_turn = self._is_first_turn, False
         if time_ns < earliest_ns and not is_first:
             return
-        if self._series_listed != len(self._venue.listing.series):  # some have expired
-            self._series_listed = len(self._venue.listing.series)
+        listing = self._venue.listing
+        if self._listing_size != (size := (len(listing.series), len(listing.expired))):
+            self._listing_size = size
             self._chains = quoted_chains(self._venue)
             self._rounds = in_rounds(self._chains)
 

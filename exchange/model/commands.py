@@ -1,8 +1,10 @@
 """Everything that can change the exchange. Each is journaled, then can be run again."""
 
+from datetime import date
 from typing import Literal
 
 from exchange.model.faults import Fault, FaultKind
+from exchange.model.instruments import Right
 from exchange.model.orders import Instructions, Leg, Order, Record, Side, TradeSide
 from exchange.model.reasons import Reason
 
@@ -187,6 +189,18 @@ class Rebuild(_Command):
     release: str
 
 
+class AddSeries(_Command):
+    root: str  # of a class that exists
+    expiration: date
+    right: Right
+    strike: int
+
+
+class AddSession(_Command):
+    session: str
+    attributes: dict[str, str | int | bool | None]  # every key of its settings but the password
+
+
 class SessionUp(_Command):
     session: str
 
@@ -252,4 +266,6 @@ Command = (
     | ClearFault
     | ForceFill
     | ForceCancel
+    | AddSeries
+    | AddSession
 )

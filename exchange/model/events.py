@@ -5,7 +5,7 @@ from datetime import date
 from typing import Literal
 
 from exchange.model.commands import Command
-from exchange.model.instruments import Status, Strategy
+from exchange.model.instruments import Series, Status, Strategy
 from exchange.model.orders import Capacity, Liquidity, OpenClose, Order, Record, Side, TradeSide
 from exchange.model.reasons import Reason
 
@@ -220,6 +220,15 @@ class ShortSaleTestChanged(_Event):
     restricted: bool
 
 
+class SeriesListed(_Event):
+    """During the run. No event tells of the series with which it began."""
+
+    series: Series
+    underlying: str
+    status: Status
+    closes_today: bool  # its class has yet to close
+
+
 class Delisted(_Event):
     symbols: list[str]
 
@@ -322,6 +331,7 @@ Event = (
     | StrategyDefined
     | AuctionStarted
     | AuctionEnded
+    | SeriesListed
 )
 
 

@@ -43,6 +43,20 @@ def check_settings(settings: Settings) -> None:
         checked_fault(fault, settings.sessions, f"faults[{index}].")
 
 
+def check_session(session: SessionSettings, prefix: str = "") -> None:
+    _check_identity(session, prefix)
+    _check_role(session, prefix)
+
+
+def check_strike(strike: int, key: str) -> None:
+    if not 0 < strike <= MAX_STRIKE or strike % _STRIKE_STEP:
+        raise SettingsError(
+            key,
+            f"{format_price(strike)} does not fit an OSI symbol; use 0.001 to "
+            f"{format_price(MAX_STRIKE)}, with at most three decimals",
+        )
+
+
 def series_count(option_class: ClassSettings) -> int:
     """At most this many: a monthly expiration may also be listed by its date."""
     expirations = len(option_class.expirations) + option_class.monthly_expirations
@@ -72,8 +86,7 @@ def _check_sessions(sessions: tuple[SessionSettings, ...]) -> None:
     first_at: dict[str, int] = {}
     for index, session in enumerate(sessions):
         key = f"sessions[{index}]"
-        _check_identity(session, key)
-        _check_role(session, key)
+        check_session(session, f"{key}.")
         if first_at.setdefault(session.key, index) != index:
             raise SettingsError(
                 key,
@@ -82,32 +95,32 @@ def _check_sessions(sessions: tuple[SessionSettings, ...]) -> None:
             )
 
 
-def _check_identity(session: SessionSettings, key: str) -> None:
+def _check_identity(session: SessionSettings, prefix: str) -> None:
     protocol = session.protocol.upper()
     needed, foreign = _NAME_KEYS[session.protocol]
     if getattr(session, foreign) is not None:
         raise SettingsError(
-            f"{key}.{foreign}",
+            f"{prefix}{foreign}",
             f"a {protocol} session is named by {needed}; use that, or change its protocol",
         )
     if getattr(session, needed) is None:
-        raise SettingsError(f"{key}.{needed}", f"missing; a {protocol} session needs one")
+        raise SettingsError(f"{prefix}{needed}", f"missing; a {protocol} session needs one")
     if not session.default_firm:
-        raise SettingsError(f"{key}.firm", f"missing, and {needed} gives no default; add it")
+        raise SettingsError(f"{prefix}firm", f"missing, and {needed} gives no default; add it")
     if session.protocol == "fix" and session.password:
-        raise SettingsError(f"{key}.password", "Cboe's FIX Logon has no password; remove it")
+        raise SettingsError(f"{prefix}password", "Cboe's FIX Logon has no password; remove it")
     if session.protocol == "boe":
         for name, width in _BOE_WIDTHS.items():
             text = getattr(session, name)
             if len(text) > width or not (text.isascii() and text.isprintable()):
                 raise SettingsError(
-                    f"{key}.{name}", f"does not fit BOE; use at most {width} ASCII characters"
+                    f"{prefix}{name}", f"does not fit BOE; use at most {width} ASCII characters"
                 )
 
 
-def _check_role(session: SessionSettings, key: str) -> None:
+def _check_role(session: SessionSettings, prefix: str) -> None:
     if session.role in ("drop", "order_drop") and session.protocol != "fix":
-        raise SettingsError(f"{key}.role", 'drop copies are sent over FIX; use protocol = "fix"')
+        raise SettingsError(f"{prefix}role", 'drop copies are sent over FIX; use protocol = "fix"')
 
 
 def _check_hours(option_class: ClassSettings, key: str) -> None:
@@ -172,12 +185,7 @@ def _check_series(option_class: ClassSettings, first_day: date | None, key: str)
     _check_distinct(option_class.expirations, f"{key}.expirations")
     _check_distinct(option_class.strikes, f"{key}.strikes", format_price)
     for index, strike in enumerate(option_class.strikes):
-        if not 0 < strike <= MAX_STRIKE or strike % _STRIKE_STEP:
-            raise SettingsError(
-                f"{key}.strikes[{index}]",
-                f"{format_price(strike)} does not fit an OSI symbol; use 0.001 to "
-                f"{format_price(MAX_STRIKE)}, with at most three decimals",
-            )
+        check_strike(strike, f"{key}.strikes[{index}]")
     has_expirations = bool(option_class.expirations or option_class.monthly_expirations)
     if option_class.strikes and not has_expirations:
         raise SettingsError(

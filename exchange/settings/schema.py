@@ -14,6 +14,7 @@ from exchange.settings.sessions import SessionSettings
 
 MAX_SHARDS = 1_000
 MAX_SERIES = 1_000_000
+MAX_SESSIONS = 1_000
 
 HostName = Annotated[
     str, Meta(pattern=r"^[A-Za-z0-9_.-]{1,253}\Z", description="a host name, with no port")
@@ -60,7 +61,7 @@ class Settings(Section, frozen=True, kw_only=True):
     feeds: FeedsSettings = FeedsSettings()
     liquidity: LiquiditySettings = LiquiditySettings()
     journal: JournalSettings = JournalSettings()
-    sessions: Annotated[tuple[SessionSettings, ...], Meta(max_length=1_000)] = ()
+    sessions: Annotated[tuple[SessionSettings, ...], Meta(max_length=MAX_SESSIONS)] = ()
     classes: dict[Root, ClassSettings] = field(default_factory=dict)
     equities: dict[Ticker, EquitySettings] = field(default_factory=dict)
     faults: Annotated[tuple[Fault, ...], Meta(max_length=MAX_FAULTS)] = ()

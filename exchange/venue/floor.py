@@ -18,6 +18,7 @@ from exchange.options.day import ClassDay
 from exchange.options.options_shard import OptionsShard
 from exchange.settings.rulebook import rulebook_on
 from exchange.settings.schema import Settings
+from exchange.settings.sessions import SessionSettings
 from exchange.venue.listing import Listing
 from exchange.venue.lockouts import Lockouts
 from exchange.venue.port import UNLIMITED, Port
@@ -38,6 +39,8 @@ class Floor:
 
         sessions = {session.key: session for session in settings.sessions}
         sessions |= {STAGED: UNLIMITED, SIMULATED: UNLIMITED}
+        self.sessions = sessions  # every ledger shares it
+        self.added_sessions: dict[str, SessionSettings] = {}
         self.ports = {key: Port(session) for key, session in sessions.items()}
 
         rulebook = rulebook_on(settings.rules_as_of)

@@ -1,8 +1,10 @@
 """The instruments of a run, by each of their names."""
 
+from bisect import insort
 from collections.abc import Iterator
 from datetime import date
 from itertools import product
+from operator import attrgetter
 from typing import get_args
 
 from exchange.model.calendar import monthly_expirations
@@ -12,6 +14,7 @@ from exchange.settings.classes import ClassSettings
 from exchange.settings.schema import Settings
 
 _FIRST_STRATEGY = 62**4  # beyond any series' number
+_CHAIN_ORDER = attrgetter("expiration", "strike", "right")
 
 
 class Listing:
@@ -28,9 +31,10 @@ class Listing:
         self.underlyings: dict[str, list[str]] = {ticker: [] for ticker in settings.equities}
         for root, options in settings.classes.items():
             self.underlyings.setdefault(options.underlying or root, []).append(root)
-            self.by_root[root] = []
-            for expiration, strike, right in _contracts(options, first_day):
-                self._add(root, expiration, right, strike)
+            self.by_root[root] = [
+                self._name(root, expiration, right, strike)
+                for expiration, strike, right in _contracts(options, first_day)
+            ]
             self.delist(root, before=first_day)
 
     def find(self, name: str) -> Series | None:
@@ -49,18 +53,23 @@ class Listing:
                 self.expired_strategies[strategy.symbol] = self.strategies.pop(strategy.symbol)
         return [series.symbol for series in gone]
 
+    def add_series(self, root: str, expiration: date, right: Right, strike: int) -> Series:
+        series = self._name(root, expiration, right, strike)
+        insort(self.by_root[root], series, key=_CHAIN_ORDER)
+        return series
+
     def add_strategy(self, root: str, underlying: str, legs: tuple[Leg, ...]) -> Strategy:
         number = _FIRST_STRATEGY + len(self.strategies) + len(self.expired_strategies)
         strategy = Strategy(cboe_symbol(number), root, underlying, legs)
         self.strategies[strategy.symbol] = strategy
         return strategy
 
-    def _add(self, root: str, expiration: date, right: Right, strike: int) -> None:
+    def _name(self, root: str, expiration: date, right: Right, strike: int) -> Series:
         symbol = osi_symbol(root, expiration, right, strike)
         short_name = cboe_symbol(len(self.series) + len(self.expired) // 2 + 1)
         series = Series(symbol, short_name, root, expiration, right, strike)
         self.series[symbol] = self._by_cboe_symbol[short_name] = series
-        self.by_root[root].append(series)
+        return series
 
 
 def _contracts(options: ClassSettings, first_day: date) -> Iterator[tuple[date, int, Right]]:

@@ -7,6 +7,8 @@ from exchange.book.away import AwayMarket
 from exchange.book.order import LiveOrder
 from exchange.book.view import BookView
 from exchange.model.commands import (
+    AddSeries,
+    AddSession,
     AdjustTrade,
     AwayQuote,
     AwayTrade,
@@ -37,6 +39,7 @@ from exchange.model.events import Step
 from exchange.model.orders import Side
 from exchange.options.auctions.auction import Auction
 from exchange.settings.schema import Settings
+from exchange.venue.additions import add_series, add_session
 from exchange.venue.adjustments import adjust_trade
 from exchange.venue.change_desk import ChangeDesk
 from exchange.venue.floor import Floor
@@ -199,3 +202,7 @@ class Venue:
                 force_fill(self.floor, command, self._orders.take_order_id())
             case ForceCancel():
                 force_cancel(self.floor, command)
+            case AddSeries():
+                add_series(self.floor, command)
+            case AddSession():
+                add_session(self.floor, command)

@@ -1,6 +1,7 @@
-"""The BOE gateway: every BOE session of the settings, as the hub and the server see them."""
+"""The BOE gateway: every BOE session of the run, as the hub and the server see them."""
 
 import asyncio
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any
@@ -14,11 +15,13 @@ from exchange.model.events import (
     MassCancelled,
     OrderEvent,
     QuotesUpdated,
+    Shown,
     Step,
     StrategyDefined,
 )
 from exchange.model.instruments import Market
 from exchange.model.times import NEVER_NS
+from exchange.settings.sessions import SessionSettings
 from gateways.boe.codec import DIALECTS
 from gateways.boe.connection import Connection
 from gateways.boe.port import Port
@@ -54,28 +57,36 @@ class BoeGateway:
         self._lobby = Lobby()
         self._awake = AwakePorts()
         self._departures = Departures()
-        self._ports = {
-            settings.key: Port(settings, hub, self._store, self._awake, taps[settings.key])
-            for settings in hub.settings.sessions
-            if settings.protocol == "boe"
-        }
+        self._taps = taps
+        self._ports: dict[str, Port] = {}
+        self._directories: dict[Market, dict[str, dict[str, Port]]] = defaultdict(dict)
+        for settings in hub.settings.sessions:
+            if settings.protocol == "boe":
+                self.open(settings)
 
     @property
     def ports(self) -> Mapping[str, Port]:
         return self._ports
 
+    def open(self, settings: SessionSettings) -> Port:
+        """If it is open already, only the password may differ."""
+        if (port := self._ports.get(key := settings.key)) is None:
+            port = Port(settings, self._hub, self._store, self._awake, self._taps[key])
+            self._directories[settings.market].setdefault(settings.name, {})[settings.sub_id] = port
+            self._ports[key] = port
+        port.session.settings = settings
+        return port
+
     def protocol_factory(self, market: Market) -> Callable[[], asyncio.Protocol]:
-        directory: dict[str, dict[str, Port]] = {}
-        for port in self._ports.values():
-            settings = port.session.settings
-            if settings.market == market:
-                directory.setdefault(settings.name, {})[settings.sub_id] = port
+        directory = self._directories[market]
         return partial(Connection, self._hub, self._lobby, DIALECTS[market], directory)
 
     def report(self, step: Step) -> None:
         if not (ports := self._ports):
             return
         for event in step.events:
+            if type(event) is Shown:  # by far the most common; isinstance is slow to say no
+                continue
             if isinstance(event, OrderEvent):
                 port = ports.get(event.order.session)
             elif isinstance(event, _ANSWERS):
@@ -111,9 +122,10 @@ class BoeGateway:
         return {"sessions": sessions, "store": self._store.save()}
 
     def load(self, saved: dict[str, Any]) -> None:
-        for key, port in self._ports.items():
-            port.session.last_in, outbox = saved["sessions"][key]
-            port.session.outbox.load(outbox)
+        for key, (last_in, outbox) in saved["sessions"].items():
+            session = self._ports[key].session
+            session.last_in = last_in
+            session.outbox.load(outbox)
         self._store.load(saved["store"])
 
     def drop_links(self) -> None:

@@ -29,6 +29,7 @@ INVALID_BITFIELD = "F"
 MALFORMED = "M"
 
 _WRONG_CREDENTIALS = "Wrong Username or Password"
+_PASSWORD_FORGOTTEN = "Passwords are not stored: use --config or POST /api/sessions"
 _UNKNOWN_PASSWORD = "\0"  # settings take only printable ones
 
 
@@ -103,7 +104,7 @@ def authenticate(login: Login, sessions: Mapping[str, SessionSettings]) -> Sessi
     if (settings := sessions.get(login.sub_id)) is None:
         raise LoginRefusedError(INVALID_SESSION, "This Username has no such SessionSubID")
     if settings.password == _UNKNOWN_PASSWORD:
-        raise LoginRefusedError(DISABLED, "Passwords are not stored: resume the run with --config")
+        raise LoginRefusedError(DISABLED, _PASSWORD_FORGOTTEN)
     if not compare_digest(login.password.encode(), settings.password.encode()):
         raise LoginRefusedError(NOT_AUTHORIZED, _WRONG_CREDENTIALS)
     if settings.role not in ("orders", "purge"):
@@ -122,10 +123,9 @@ def with_known_passwords(recorded: Settings, demo: Settings) -> Settings:
     they are marked as unknown, so that a blank one does not let a client in."""
     if (recorded.sessions, recorded.classes) == (demo.without_passwords().sessions, demo.classes):
         return structs.replace(recorded, sessions=demo.sessions)
-    sessions = tuple(
-        structs.replace(session, password=_UNKNOWN_PASSWORD)
-        if session.protocol == "boe"
-        else session
-        for session in recorded.sessions
-    )
-    return structs.replace(recorded, sessions=sessions)
+    return structs.replace(recorded, sessions=tuple(map(with_unknown_password, recorded.sessions)))
+
+
+def with_unknown_password(session: SessionSettings) -> SessionSettings:
+    is_boe = session.protocol == "boe"
+    return structs.replace(session, password=_UNKNOWN_PASSWORD) if is_boe else session

@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Annotated, Protocol
 
 from msgspec import Meta, Struct
@@ -13,6 +14,8 @@ from exchange.model.events import Event
 from exchange.model.instruments import Series, Strategy
 from exchange.model.orders import MAX_QTY
 from exchange.model.prices import MAX_PRICE, format_price
+from exchange.settings.schema import Settings
+from exchange.settings.sessions import SessionSettings
 from exchange.settings.walker import shown
 from exchange.venue import Venue
 from gateways.faults.injector import Injector, Port
@@ -49,8 +52,16 @@ class ApiError(Exception):
 
 
 class Lifecycle(Protocol):
+    ports: dict[str, int]  # as in the ready file
+
     def restart(self) -> None:
         """From then on, requests get another Desk."""
+
+    def reset(self, settings: Settings | None) -> Path:
+        """So they do after this, which returns the new run's folder."""
+
+    def open_session(self, session: SessionSettings) -> None:
+        """Tells the gateways, and only them, as it has the password."""
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 
 from exchange.model.faults import Fault
+from exchange.settings.sessions import SessionSettings
 from gateways.control import (
     auctions,
     certification,
@@ -11,6 +12,7 @@ from gateways.control import (
     crosses,
     faults,
     lifecycle,
+    listing,
     market_data,
     orders,
     quotes,
@@ -30,7 +32,7 @@ class Route:
     # Takes the Desk, then the query and the body if the route has them, then the path's parts.
     handler: Callable[..., Awaitable[Shape]]
     response: type[Shape]
-    body: type[Shape | Fault] | None = None
+    body: type[Shape | Fault | SessionSettings] | None = None
     query: type[Shape] | None = None
 
 
@@ -92,7 +94,13 @@ ROUTES = (
         "POST", "/api/symbols/{symbol}", symbols.change, symbols.SymbolState,
         body=symbols.SymbolChange,
     ),
+    Route(
+        "POST", "/api/series", listing.add_series, listing.SeriesList, body=listing.SeriesRequest
+    ),
     Route("GET", "/api/sessions", sessions.list_all, sessions.SessionList),
+    Route(
+        "POST", "/api/sessions", listing.add_session, sessions.SessionState, body=SessionSettings
+    ),
     Route("GET", "/api/sessions/{session}", sessions.read, sessions.SessionState),
     Route(
         "GET", "/api/sessions/{session}/wire", sessions.wire, sessions.WirePage,
@@ -103,6 +111,7 @@ ROUTES = (
     Route("DELETE", "/api/faults", faults.clear_all, faults.FaultList, query=faults.FaultQuery),
     Route("DELETE", "/api/faults/{fault_id}", faults.clear, faults.FaultState),
     Route("POST", "/api/restart", lifecycle.restart, lifecycle.Restarted),
+    Route("POST", "/api/reset", lifecycle.reset, lifecycle.Reset, body=lifecycle.ResetRequest),
     Route("GET", "/api/certification", certification.read, certification.CertificationState),
     Route(
         "PUT", "/api/certification", certification.publish, certification.CertificationState,

@@ -1,4 +1,4 @@
-"""The configured sessions, and what has crossed their sockets."""
+"""The sessions, and what has crossed their sockets."""
 
 from itertools import islice
 from typing import Annotated
@@ -79,7 +79,7 @@ async def wire(desk: Desk, query: WireQuery, session: str) -> WirePage:
     tap, is_boe = port.tap, isinstance(port, BoePort)
     del desk, port  # a restart during the wait must be able to free them
     if query.after > tap.last_number:
-        text = f"the tap has only reached {tap.last_number}; a new process starts again at 1"
+        text = f"the tap has only reached {tap.last_number}; a new process or a reset starts at 1"
         raise ApiError(400, f"after: {text}")
     await tap.wait(query.after, query.wait_ms / 1_000)
     entries = [_entry(each, is_boe) for each in islice(tap.entries(query.after), query.limit)]

@@ -1,6 +1,7 @@
-"""The FIX gateway: every FIX session of the settings, as the hub and the server see them."""
+"""The FIX gateway: every FIX session of the run, as the hub and the server see them."""
 
 import asyncio
+from collections import defaultdict
 from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
@@ -18,6 +19,7 @@ from exchange.model.events import (
     Step,
 )
 from exchange.model.instruments import Market
+from exchange.settings.sessions import SessionSettings
 from gateways.commit_cycle import AwakePorts
 from gateways.fix.connection import Connection
 from gateways.fix.dialect import DIALECTS
@@ -39,32 +41,41 @@ _RARE_EVENTS = frozenset((FillAdjusted, MassCancelled, DayStarted))
 
 class FixGateway:
     def __init__(self, hub: Hub, log_path: Path, taps: Taps | None = None) -> None:
-        taps = Taps() if taps is None else taps
+        self._taps = Taps() if taps is None else taps
         self._hub = hub
         self._plain_log = PlainLog(log_path)
         self._store = TrafficStore(hub.journal)
         self._lobby = Lobby()
         self._awake = AwakePorts()
-        self._ports = {
-            settings.key: Port(settings, hub, self._store, self._awake, taps[settings.key])
-            for settings in hub.settings.sessions
-            if settings.protocol == "fix"
-        }
-        ports = list(self._ports.values())
-        self._midnight = Midnight(hub, ports)
-        drops = [port for port in ports if port.session.settings.role in DROP_ROLES]
-        self._copies = DropCopies(hub, drops) if drops else None
+        self._ports: dict[str, Port] = {}
+        self._directories: dict[Market, dict[str, dict[str, Port]]] = defaultdict(dict)
+        self._midnight = Midnight(hub, self._ports.values())
+        self._copies: DropCopies | None = None
+        for settings in hub.settings.sessions:
+            if settings.protocol == "fix":
+                self.open(settings)
+        self.plan_copies()
 
     @property
     def ports(self) -> Mapping[str, Port]:
         return self._ports
 
+    def open(self, settings: SessionSettings) -> Port:
+        tap = self._taps[settings.key]
+        port = self._ports[settings.key] = Port(settings, self._hub, self._store, self._awake, tap)
+        self._directories[settings.market].setdefault(settings.name, {})[settings.sub_id] = port
+        return port
+
+    def plan_copies(self) -> None:
+        """Whenever the hub's settings have gained a session, of either protocol."""
+        drops = [port for port in self._ports.values() if port.session.settings.role in DROP_ROLES]
+        if drops:
+            replaces = self._copies.replaces if self._copies else {}
+            self._copies = DropCopies(self._hub, drops)
+            self._copies.replaces = replaces
+
     def protocol_factory(self, market: Market) -> Callable[[], asyncio.Protocol]:
-        directory: dict[str, dict[str, Port]] = {}
-        for port in self._ports.values():
-            settings = port.session.settings
-            if settings.market == market:
-                directory.setdefault(settings.name, {})[settings.sub_id] = port
+        directory = self._directories[market]
         return partial(
             Connection, self._hub, self._lobby, self._plain_log, DIALECTS[market], directory
         )
@@ -112,8 +123,8 @@ class FixGateway:
         }
 
     def load(self, saved: dict[str, Any]) -> None:
-        for key, port in self._ports.items():
-            port.session.load(saved["sessions"][key])
+        for key, session in saved["sessions"].items():
+            self._ports[key].session.load(session)
         self._store.load(saved["store"])
         if self._copies is not None:
             self._copies.replaces = saved["replaces"]

@@ -4,7 +4,7 @@ The batch that holds a DayStarted is committed there and then. So no batch has a
 of two days, however far the clock jumps, and recovery knows where the numbers restarted.
 """
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from exchange.journal.records import Batch
 from exchange.model.commands import Command, Tick
@@ -18,7 +18,7 @@ class Midnight:
     """A participant, so that the exchange hears of the logouts at midnight itself. After a jump of
     the clock, cancel on disconnect would take their GTC orders out of the new day's market."""
 
-    def __init__(self, hub: Hub, ports: list[Port]) -> None:
+    def __init__(self, hub: Hub, ports: Collection[Port]) -> None:
         self.next_turn_ns = NEVER_NS
         self._hub = hub
         self._ports = ports

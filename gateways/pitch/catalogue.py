@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from exchange.model.instruments import Market, Status
+from exchange.model.instruments import Market, Series, Status
 from exchange.venue import Venue
 from gateways.pitch.encoder import Instrument
 from gateways.pitch.layout import Table
@@ -22,17 +22,18 @@ class Catalogue:
     trades_listed: bool = True  # False: `instruments` are only the legs of what it trades
 
 
+def series_instrument(series: Series, unit: int, underlying: str) -> Instrument:
+    symbol = series.cboe_symbol.ljust(8).encode()
+    return Instrument(series.symbol, symbol, unit, underlying, series.expiration)
+
+
 def options_catalogue(venue: Venue) -> Catalogue:
     """`venue` has run no command yet."""
     instruments: dict[Instrument, Status] = {}
     for root, unit in venue.listing.units.items():
         shard = venue.floor.classes[root]
         for series in venue.listing.by_root[root]:
-            symbol = series.cboe_symbol.ljust(8).encode()
-            instrument = Instrument(
-                series.symbol, symbol, unit, shard.options.underlying, series.expiration
-            )
-            instruments[instrument] = shard.idle_status
+            instruments[series_instrument(series, unit, shard.underlying)] = shard.idle_status
     # Section 4.12: a halted series takes orders for its reopening, so it is quote-only.
     codes: dict[Status, bytes] = {"queuing": b"Q", "halted": b"Q", "open": b"T", "closed": b"H"}
     names = {each.symbol.decode().rstrip(): each.name for each in instruments}

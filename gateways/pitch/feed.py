@@ -75,7 +75,10 @@ class Feed:
 
     def observe(self, steps: list[Step]) -> None:
         everything: list[bytes] = []
-        for number, sequence, messages in self.publisher.publish(steps):
+        runs = self.publisher.publish(steps)
+        if self.publisher.newly_listed:
+            self._map_new_series()
+        for number, sequence, messages in runs:
             if number in self.histories:
                 if sequence == 1:
                     self.histories[number] = History(self._settings.gap_history)
@@ -151,6 +154,17 @@ class Feed:
         if self._udp is not None:
             self._udp.close()
             self._udp = None
+
+    def _map_new_series(self) -> None:
+        """Unsequenced, like every Symbol Mapping, and ahead of any message that uses it."""
+        publisher = self.publisher
+        listed, publisher.newly_listed = publisher.newly_listed, []
+        if self.is_recovering or (self.detour is not None and self.detour.is_silent):
+            return
+        for each in listed:
+            packets = blocks(each.unit, UNSEQUENCED, list(publisher.encoder.mappings([each])))
+            self._broadcast(packets)
+            self._send_udp(self._live_udp, each.unit, packets)
 
     def _broadcast(self, packets: list[bytes]) -> None:
         if packets:

@@ -2,10 +2,12 @@
 
 import asyncio
 import time
+from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
 
 from exchange.model.events import Step
+from exchange.model.instruments import Market
 from exchange.settings.feeds import FeedsSettings
 from exchange.settings.sessions import SessionSettings
 from gateways.hub import Hub
@@ -13,7 +15,7 @@ from gateways.link import Link, Lobby
 from gateways.pitch.catalogue import catalogues
 from gateways.pitch.feed import TICK_S, Feed, SavedFeed
 from gateways.pitch.gap import GapProxy
-from gateways.pitch.recovery import Door
+from gateways.pitch.recovery import Door, Login
 from gateways.pitch.spin import SpinLink
 from gateways.pitch.tcp import FeedLink
 
@@ -42,18 +44,21 @@ class PitchGateway:
         self._doors: list[Door] = []
         self._lobby = Lobby()
         self._timer: asyncio.TimerHandle | None = None
+        self._passwords: dict[Market, dict[Login, str]] = defaultdict(dict)
+        for session in hub.settings.sessions:
+            if session.protocol == "boe":
+                self.admit(session)
         for catalogue in catalogues(hub.venue):
             settings = hub.settings.feeds.by_name()[catalogue.name]
             state = saved[catalogue.name] if saved else None
             feed = Feed(catalogue, settings, hub.settings.seed, hub.venue.time_ns, state)
             feed.is_recovering = resumed
             self.feeds[feed.name] = feed
-            sessions = [
-                each
-                for each in hub.settings.sessions
-                if (each.market, each.protocol) == (catalogue.market, "boe")
-            ]
-            self._add_recovery(feed, sessions)
+            self._add_recovery(feed, self._passwords[catalogue.market])
+
+    def admit(self, session: SessionSettings) -> None:
+        """A BOE session, to its market's gap and spin ports."""
+        self._passwords[session.market][session.name, session.sub_id] = session.password
 
     def protocol_factory(self, name: str) -> Factory:
         return partial(FeedLink, self._lobby, self.feeds[name])
@@ -89,12 +94,12 @@ class PitchGateway:
                     feed.unsubscribe(each)
             feed.close()
 
-    def _add_recovery(self, feed: Feed, sessions: list[SessionSettings]) -> None:
-        gaps = GapProxy(feed, Door(self._lobby, sessions))
+    def _add_recovery(self, feed: Feed, passwords: dict[Login, str]) -> None:
+        gaps = GapProxy(feed, Door(self._lobby, passwords))
         self._doors.append(gaps.door)
         self.recovery_factories[f"{feed.name}_gap"] = gaps.connect
         for number, unit in feed.units.items():
-            self._doors.append(door := Door(self._lobby, sessions))
+            self._doors.append(door := Door(self._lobby, passwords))
             self.recovery_factories[f"{feed.name}_spin{number}"] = partial(SpinLink, door, unit)
 
     def _tick(self, count: int) -> None:

@@ -6,6 +6,7 @@ from exchange.model.events import (
     Filled,
     Opened,
     OpeningUpdate,
+    SeriesListed,
     Shown,
     StrategyListed,
     Traded,
@@ -13,7 +14,7 @@ from exchange.model.events import (
 )
 from exchange.model.instruments import Status
 from gateways.pitch.auctions import Auctions
-from gateways.pitch.catalogue import Catalogue
+from gateways.pitch.catalogue import Catalogue, series_instrument
 from gateways.pitch.conditions import OPENING, SWEEPS, complex_condition, simple_condition
 from gateways.pitch.encoder import Instrument
 from gateways.pitch.publisher import Publisher
@@ -26,11 +27,26 @@ class _OptionsPublisher(Publisher):
         self._auctions = Auctions(self.encoder)
         self._with_stock: set[str] = set()  # strategies
         self._handlers |= {
+            SeriesListed: self._series_listed,
             StrategyListed: self._strategy_listed,
             AuctionStarted: self._auction_started,
             AuctionEnded: self._auction_ended,
             Opened: self._opened,
         }
+
+    def _series_listed(self, listed: SeriesListed) -> None:
+        series, status = listed.series, listed.status
+        unit = self.units[self._catalogue.units[series.root]]
+        instrument = series_instrument(series, unit.number, listed.underlying)
+        self._listed[series.symbol] = instrument
+        self.names[series.cboe_symbol] = series.symbol
+        self.newly_listed.append(instrument)
+        unit.listed[instrument] = status
+        if listed.closes_today:
+            unit.yet_to_close = max(unit.yet_to_close, 0) + 1
+        if self._catalogue.trades_listed:
+            self._touched[unit] = None
+            self._set_code(unit, instrument, self._code(unit, instrument, status))
 
     def _strategy_listed(self, listed: StrategyListed) -> None:
         if listed.strategy.has_stock:

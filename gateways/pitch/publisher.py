@@ -38,6 +38,7 @@ class Publisher(ABC):
         self._listed = {each.name: each for each in catalogue.instruments}
         self._instruments = self._listed if catalogue.trades_listed else {}  # with books here
         self.names = catalogue.names
+        self.newly_listed: list[Instrument] = []  # the feed takes them, and sends their mappings
         self.encoder = Encoder(catalogue.table, self._instruments)
         numbers = sorted(set(catalogue.units.values()))
         self.units = {number: Unit(number, self.encoder, start_ns) for number in numbers}

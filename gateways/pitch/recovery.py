@@ -1,13 +1,12 @@
 """What the gap request proxy and the spin servers share: login, heartbeats and bad input."""
 
 import time
-from collections.abc import Iterable
+from collections.abc import Mapping
 from hmac import compare_digest
 from typing import Any
 
 import structlog
 
-from exchange.settings.sessions import SessionSettings
 from gateways.link import Link, Lobby
 from gateways.pitch.feed import QUIET_S
 from gateways.pitch.framing import UNSEQUENCED, Framer, block, heartbeat
@@ -29,10 +28,10 @@ def reply(name: str, **values: Any) -> bytes:
 class Door:
     """The logins of one port. With no sessions to check against, it takes any."""
 
-    def __init__(self, lobby: Lobby, sessions: Iterable[SessionSettings]) -> None:
+    def __init__(self, lobby: Lobby, passwords: Mapping[Login, str]) -> None:
         self.lobby = lobby
         self.links: dict[Login, RecoveryLink] = {}
-        self._passwords = {(each.name, each.sub_id): each.password for each in sessions}
+        self._passwords = passwords
 
     def verdict(self, login: Login, password: str) -> tuple[str, str]:
         """The status of the Login Response, and why."""

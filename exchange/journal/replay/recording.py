@@ -5,7 +5,7 @@ from typing import NamedTuple, TypeVar
 
 from exchange.journal.file import JournalReader
 from exchange.journal.records import BatchSteps
-from exchange.model.commands import Command, NewCross, NewOrder
+from exchange.model.commands import AddSession, Command, NewCross, NewOrder
 from exchange.model.events import Accepted, OrderEvent, Rejected, Replaced, Step
 from exchange.model.ids import parse_id
 from exchange.model.times import NEVER_NS
@@ -75,4 +75,4 @@ def sender_of(command: Command) -> str | None:
         return command.order.session
     if isinstance(command, NewCross):
         return command.agency.session
-    return getattr(command, "session", None)
+    return None if isinstance(command, AddSession) else getattr(command, "session", None)
