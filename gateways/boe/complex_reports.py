@@ -34,7 +34,9 @@ def package_and_legs(event: Filled, package: Fields, listing: Listing) -> Iterat
     ratios = {leg.symbol: abs(leg.ratio) for leg in order.legs}
     unreported = {symbol: ratio * event.qty for symbol, ratio in ratios.items()}
     for fill in event.legs:
-        ratio, series = ratios[fill.symbol], listing.find(fill.symbol)
+        # An auction that the close ends trades in the very step that delists an expiring leg.
+        series = listing.find(fill.symbol) or listing.expired.get(fill.symbol)
+        ratio = ratios[fill.symbol]
         unreported[fill.symbol] -= fill.qty
         short = order.how.short if fill.is_stock else None
         yield common | {

@@ -278,3 +278,19 @@ def test_any_value_in_any_field_is_answered(server, firms, spread):
                 end_auctions(server)
                 client.request("CancelOrder", OrigClOrdID="A")
                 client.drain()
+
+
+def test_legs_that_trade_as_they_expire_keep_their_cboe_symbols(serve, connect):
+    server = serve(SETTINGS.replace("[10, 55]", "[50, 55]"))
+    server.post("/api/clock", set="2027-01-15T15:59:59.95")
+    server.quote("MMBB", "6.00", 100, "6.20", 100, symbol=LOW)
+    server.quote("MMBB", "1.00", 100, "1.05", 100)
+    names = {server.get(f"/api/books/{each}")["cboe_symbol"] for each in (LOW, CALL)}
+    server.post("/api/symbols/XYZ", force_open=True)
+    client = connect(server)
+    client.log_in(units_group(), *all_returns())
+    cross(client, 51_000, define(client, call(50, 1), call(55, -1))["Symbol"])
+    client.expect("CrossOrderAcknowledgment")
+    end_auctions(server)
+    fills = rows(client.drain(), "MultilegReportingType", "Symbol")
+    assert {symbol for part, symbol in fills if part == "2"} == names
