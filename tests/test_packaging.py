@@ -17,7 +17,8 @@ from hatchling.builders.wheel import WheelBuilder
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
-from scripts.benchmark.workload import BenchmarkError, verify
+from scripts.benchmark.client import verify
+from scripts.benchmark.workload import BenchmarkError, pairs
 from tests.support.server import ROOT, TIMEOUT_S, with_ports
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
@@ -131,16 +132,23 @@ def test_an_unusable_python_is_named(checkout):
 
 
 def test_the_benchmark_gives_every_figure():
-    sizes = ["--runs=1", "--orders=200", "--trips=20"]
+    sizes = ["--runs=1", "--orders=200", "--trips=20", "--shrink=1000"]
     result = run(sys.executable, "-m", "scripts.benchmark", *sizes, "--json", cwd=ROOT)
     assert result.returncode == 0, result.stderr
-    assert [len(figure["edgx-sim"]) for figure in json.loads(result.stdout).values()] == [1] * 4
+    rows = json.loads(result.stdout)
+    for name in ("Pipelined", "Round trip", "BOE", "100 sessions", "resting", "series", "one-lot"):
+        assert any(name in each and row["edgx-sim"][0] > 0 for each, row in rows.items()), name
 
 
 def test_the_benchmark_refuses_a_run_with_a_reject_or_a_lost_report():
-    reports = [{35: "8", 11: name, 150: kind} for name in "01" for kind in "02"]
-    verify(reports, 2)
+    orders = pairs(2)
+    reports = [
+        f"8=FIX.4.2|35=8|11={order.cl_ord_id}|150={kind}|10=000|".replace("|", "\x01")
+        for order in orders
+        for kind in "028"
+    ]
+    verify("".join(reports[:2] + reports[3:5]), orders)
     with pytest.raises(BenchmarkError, match="1 reports are missing"):
-        verify(reports[1:], 2)
+        verify("".join(reports[:2] + reports[3:4]), orders)
     with pytest.raises(BenchmarkError, match="150=8"):
-        verify([*reports, {35: "8", 11: "2", 150: "8"}], 2)
+        verify("".join(reports), orders)

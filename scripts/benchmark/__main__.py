@@ -1,62 +1,97 @@
-"""Measures edgx-sim beside a QuickFIX acceptor that only sends the same number of reports."""
+"""Measures edgx-sim against its targets, and prints a Markdown table."""
 
+import gc
 import json
-import os
-import platform
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Callable
-from contextlib import AbstractContextManager, closing
-from statistics import median
+from collections.abc import Callable, Iterable
+from time import perf_counter
 
-from scripts.benchmark import acceptors, replay
-from scripts.benchmark.client import Client
-from scripts.benchmark.measures import Figure, Figures, one_at_a_time, pipelined
+from scripts.benchmark import lifecycle, replay, scale, speed, table
+from scripts.benchmark.acceptors import has_quickfix
+from scripts.benchmark.driving import Plan
+from scripts.benchmark.isolation import is_isolated, isolate
+from scripts.benchmark.table import Row
 from scripts.benchmark.workload import BenchmarkError
 
-_OURS, _BASELINE = "edgx-sim", "QuickFIX"
 _MAX_ORDERS = 1_000_000
 
-Acceptor = Callable[[], AbstractContextManager[int]]
-Measure = Callable[[Client], Figures]
-Samples = dict[Figure, dict[str, list[float]]]
+MEASURES: dict[str, Callable[[Plan], Iterable[Row]]] = {
+    "pipelined": speed.pipelined,
+    "round-trip": speed.round_trip,
+    "quotes": speed.quotes,
+    "sessions": speed.sessions,
+    "resting": scale.resting,
+    "series": scale.series,
+    "pool": scale.pool,
+    "replay": replay.long_run,
+    "start-up": lifecycle.start_up,
+    "reset": lifecycle.reset,
+}
+_AGAINST_QUICKFIX = {"pipelined", "round-trip"}
+_READING_PROC = {"resting", "series", "replay"}
 
 
-def collect(subjects: dict[str, Acceptor], plan: dict[Measure, int], runs: int) -> Samples:
-    """The acceptors take turns, so that a change in the machine's load falls on all of them."""
-    samples: Samples = {}
-    for run in range(runs):
-        print(f"Run {run + 1} of {runs}", file=sys.stderr)
-        for measure, orders in plan.items():
-            for name in sorted(subjects, reverse=run % 2 == 1):
-                with subjects[name]() as port, closing(Client(port, orders)) as client:
-                    figures = measure(client)
-                    client.verify()
-                for figure, value in figures.items():
-                    samples.setdefault(figure, {}).setdefault(name, []).append(value)
-    return samples
+def main() -> None:
+    options = _parse()
+    names = list(dict.fromkeys(options.only or (["replay"] if options.replay else MEASURES)))
+    if sys.platform != "linux" and (left_out := _READING_PROC.intersection(names)):
+        _say(f"Left out, as they need Linux: {', '.join(sorted(left_out))}")
+        names = [name for name in names if name not in left_out]
+    if _AGAINST_QUICKFIX.intersection(names):
+        if not has_quickfix():
+            _say("QuickFIX is not installed, so some rows have no ratio: see docs/quickfix.md")
+        elif not is_isolated():
+            isolate()
+            _say("No network namespace could be made: QuickFIX will listen on every interface")
+    replayed = options.replay or _MAX_ORDERS // options.shrink
+    plan = Plan(
+        options.runs, options.orders, options.trips, options.shrink, replayed,
+        options.processor_time,
+    )  # fmt: skip
+    gc.disable()  # a pause of the client's would count against the server
+    rows: list[Row] = []
+    try:
+        for name in names:
+            began = perf_counter()
+            rows += MEASURES[name](plan)
+            gc.collect()
+            _say(f"Measured {name} in {perf_counter() - began:.0f} s")
+    except (BenchmarkError, OSError) as error:
+        sys.exit(f"scripts/bench: {name}: {error}")
+    except KeyboardInterrupt:
+        sys.exit(130)
+    finally:
+        if rows:
+            print(json.dumps(table.as_json(rows)) if options.json else table.as_markdown(rows))
 
 
-def ratio(values: dict[str, list[float]]) -> float | None:
-    return median(values[_OURS]) / median(values[_BASELINE]) if _BASELINE in values else None
-
-
-def print_table(samples: Samples) -> None:
-    """As Markdown: each median, with the lowest and highest run."""
-    print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores\n")
-    rows = [["Measure", _OURS, _BASELINE, "Ratio", "Better is"]]
-    for figure, values in samples.items():
-        cells = [_summary(values.get(name)) for name in (_OURS, _BASELINE)]
-        times = "-" if (found := ratio(values)) is None else f"{found:.2f}"
-        rows.append([figure.name, *cells, times, "higher" if figure.higher_is_better else "lower"])
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    rows.insert(1, ["-" * width for width in widths])
-    for row in rows:
-        print("|", " | ".join(map(str.ljust, row, widths)), "|")
-
-
-def _summary(values: list[float] | None) -> str:
-    return f"{median(values):,.0f} ({min(values):,.0f} to {max(values):,.0f})" if values else "-"
+def _parse() -> Namespace:
+    runs = _number_in(range(1, 101), "a number")
+    shrink = _number_in(range(1, 1_001), "a number")
+    orders = _number_in(range(20, _MAX_ORDERS + 1, 2), "an even number")
+    parser = ArgumentParser("scripts/bench", description=__doc__)
+    add = parser.add_argument
+    add("--only", action="append", choices=MEASURES, help="this measure; may be repeated")
+    add("--runs", type=runs, default=5, help="of each measure (5)")
+    add("--orders", type=orders, default=40_000, help="per pipelined run (40000)")
+    add("--trips", type=orders, default=4_000, help="per round-trip run (4000)")
+    add("--shrink", type=shrink, default=1, help="divide books, listings and the replay by this")
+    add(
+        "--replay",
+        type=orders,
+        nargs="?",
+        const=_MAX_ORDERS,
+        metavar="ORDERS",
+        help="as --only replay, with this many orders (1000000)",
+    )
+    add(
+        "--processor-time",
+        action="store_true",
+        help="time pipelined runs by the server's processor time, for a busy Linux machine",
+    )
+    add("--json", action="store_true", help="print every run's figures as JSON")
+    return parser.parse_args()
 
 
 def _number_in(allowed: range, what: str) -> Callable[[str], int]:
@@ -68,49 +103,8 @@ def _number_in(allowed: range, what: str) -> Callable[[str], int]:
     return read
 
 
-def main() -> None:
-    runs = _number_in(range(1, 101), "a number")
-    orders = _number_in(range(20, _MAX_ORDERS + 1, 2), "an even number")
-    parser = ArgumentParser("scripts/bench", description=__doc__)
-    parser.add_argument("--runs", type=runs, default=5, help="of each measure (5)")
-    parser.add_argument("--orders", type=orders, default=40_000, help="per pipelined run (40000)")
-    parser.add_argument("--trips", type=orders, default=4_000, help="per round-trip run (4000)")
-    parser.add_argument("--json", action="store_true", help="print every run's figures as JSON")
-    parser.add_argument(
-        "--replay",
-        type=orders,
-        nargs="?",
-        const=_MAX_ORDERS,
-        metavar="ORDERS",
-        help="instead, replay this many orders (1000000) and compare with serving them",
-    )
-    options = parser.parse_args()
-    try:
-        if options.replay:
-            replay.report(replay.measure(options.replay), options.json)
-        else:
-            _compare(options)
-    except (BenchmarkError, OSError) as error:
-        sys.exit(f"scripts/bench: {error}")
-    except KeyboardInterrupt:
-        sys.exit(130)
-
-
-def _compare(options: Namespace) -> None:
-    subjects: dict[str, Acceptor] = {_OURS: acceptors.simulator}
-    if acceptors.has_quickfix():
-        subjects[_BASELINE] = acceptors.quickfix
-    else:
-        print(
-            "QuickFIX is not installed, so there are no ratios: see docs/quickfix.md",
-            file=sys.stderr,
-        )
-    plan: dict[Measure, int] = {pipelined: options.orders, one_at_a_time: options.trips}
-    samples = collect(subjects, plan, options.runs)
-    if options.json:
-        print(json.dumps({f.name: {**runs, "ratio": ratio(runs)} for f, runs in samples.items()}))
-    else:
-        print_table(samples)
+def _say(text: str) -> None:
+    print(text, file=sys.stderr)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The yardstick: a QuickFIX acceptor that sends the workload's reports and matches nothing."""
+"""The yardstick: a QuickFIX acceptor that acknowledges each order and matches nothing."""
 
 import json
 import signal
@@ -31,14 +31,17 @@ TargetCompID={client}
 
 
 class Reporter(quickfix.Application):  # type: ignore[misc]
-    def __init__(self) -> None:
+    def __init__(self, fills: bool) -> None:
         super().__init__()
+        self._fills = fills
         self._exec_ids = count(1)
         self._resting_id = ""
 
     def fromApp(self, order: Any, session: Any) -> None:
         order_id, side, qty, price = (order.getField(tag) for tag in (11, 54, 38, 44))
         self._report(session, order_id, side, qty, {150: "0", 39: "0", 151: qty, 14: "0", 6: "0"})
+        if not self._fills:
+            return
         if side == "2":
             self._resting_id = order_id
             return
@@ -66,6 +69,7 @@ def main() -> None:
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("--data-dir", type=Path, required=True)
     parser.add_argument("--ready-file", type=Path, required=True)
+    parser.add_argument("--fills", action="store_true", help="also send each pair's two fills")
     options = parser.parse_args()
     # QuickFIX cannot tell which port it was given, so a free one is found first.
     with socket.create_server(("127.0.0.1", 0)) as probe:
@@ -73,7 +77,7 @@ def main() -> None:
     path = options.data_dir / "acceptor.cfg"
     path.write_text(_SETTINGS.format(port=port, folder=options.data_dir, client=COMP_ID))
     settings = quickfix.SessionSettings(str(path))
-    application, store = Reporter(), quickfix.FileStoreFactory(settings)
+    application, store = Reporter(options.fills), quickfix.FileStoreFactory(settings)
     acceptor = quickfix.SocketAcceptor(application, store, settings)
     acceptor.start()
     draft = options.ready_file.with_suffix(".new")

@@ -1,21 +1,21 @@
-"""Serves a long run, then times `edgx-sim replay --verify` on it and reads its peak memory."""
+"""Serves a long run and watches its memory, then times `edgx-sim replay --verify` on it."""
 
 import json
 import subprocess
 import sys
-from contextlib import closing
+from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import perf_counter
 
-from scripts.benchmark.acceptors import simulator_in
-from scripts.benchmark.client import Client
-from scripts.benchmark.measures import pipeline
+from scripts.benchmark import workload
+from scripts.benchmark.acceptors import settings, simulator_in
+from scripts.benchmark.driving import Plan, in_parts
+from scripts.benchmark.table import Row, Target
 from scripts.benchmark.workload import BenchmarkError
 
-_ORDERS_PER_LOGON = 50_000  # the client holds one logon's orders and reports in memory
 _MIB = 1 << 20
-_RSS_UNIT = 1 if sys.platform == "darwin" else 1_024
+_NO_GROWTH = Target("at most", 1.1)
 
 # A child's peak memory starts from its parent's, so a small process stands in between.
 _WITH_PEAK_MEMORY = """
@@ -26,50 +26,32 @@ sys.exit(code)
 """
 
 
-def measure(orders: int) -> dict[str, float]:
+def long_run(plan: Plan) -> Iterator[Row]:
+    early = plan.replayed // 20 * 2
+    orders = 10 * early
     with TemporaryDirectory(prefix="edgx-bench-") as name:
-        serving_s = _serve(Path(name), orders)
+        with simulator_in(Path(name), settings()) as server:
+            client, serving_s, resident_mib = server.log_on(), 0.0, []
+            for stage in (range(early), range(early, orders)):
+                for part in in_parts(stage):
+                    client.prepare(workload.pairs(len(part)))
+                    serving_s += plan.time(server, [client])
+                server.expect("trades_total", stage.stop // 2)
+                resident_mib.append(server.resident_bytes() / _MIB)
         run = Path(name) / "run"
-        _, early_mib = _replay(run, f"--at-seq={orders // 10}")
+        _, early_mib = _replay(run, f"--at-seq={early}")
         began = perf_counter()
         replayed, peak_mib = _replay(run)
         replaying_s = perf_counter() - began
-        journal_mib = (run / "journal").stat().st_size / _MIB
+        journal_bytes = (run / "journal").stat().st_size
     if replayed != orders:
         raise BenchmarkError(f"{orders} orders were served and {replayed} replayed")
-    return {
-        "Orders": orders,
-        "Serving (s)": serving_s,
-        "Replaying (s)": replaying_s,
-        "Times faster": serving_s / replaying_s,
-        "Journal (MiB)": journal_mib,
-        "Peak memory, replaying a tenth (MiB)": early_mib,
-        "Peak memory, replaying all (MiB)": peak_mib,
-    }
-
-
-def report(figures: dict[str, float], as_json: bool) -> None:
-    if as_json:
-        print(json.dumps(figures))
-        return
-    print("| Measure | Figure |\n|---|---|")
-    for name, value in figures.items():
-        print(f"| {name} | {value:{',' if isinstance(value, int) else ',.2f'}} |")
-
-
-def _serve(folder: Path, orders: int) -> float:
-    """The seconds from first order to last report, summed over the logons."""
-    seconds = 0.0
-    with simulator_in(folder) as port:
-        for done in range(0, orders, _ORDERS_PER_LOGON):
-            print(f"Served {done:,} of {orders:,}", file=sys.stderr)
-            count = min(_ORDERS_PER_LOGON, orders - done)
-            with closing(Client(port, count, resets=True)) as client:
-                began = perf_counter()
-                pipeline(client, 0, count)
-                seconds += perf_counter() - began
-            client.verify()
-    return seconds
+    compared = f"{orders:,} finished orders, against {early:,}"
+    yield Row(f"Memory (MiB) after {compared}", resident_mib[1:], resident_mib[:1], _NO_GROWTH)
+    name = f"Replaying {orders:,} orders (s), against serving them"
+    yield Row(name, [replaying_s], [serving_s], Target("at most", 1))
+    yield Row(f"Peak memory (MiB) replaying {compared}", [peak_mib], [early_mib], _NO_GROWTH)
+    yield Row("Bytes of journal for each order", [journal_bytes / orders])
 
 
 def _replay(run: Path, *options: str) -> tuple[int, float]:
@@ -82,5 +64,5 @@ def _replay(run: Path, *options: str) -> tuple[int, float]:
     )
     if result.returncode:
         raise BenchmarkError(f"the replay failed: {result.stderr[-500:]}")
-    summary, peak = result.stdout.splitlines()
-    return json.loads(summary)["accepted"], int(peak) * _RSS_UNIT / _MIB
+    summary, peak_kib = result.stdout.splitlines()
+    return json.loads(summary)["accepted"], int(peak_kib) / 1_024

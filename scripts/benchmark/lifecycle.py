@@ -1,0 +1,57 @@
+"""What an integration test waits for: the start of the server, and a reset."""
+
+import re
+from collections.abc import Iterator
+from contextlib import closing
+from http import HTTPStatus
+from http.client import HTTPConnection
+from statistics import quantiles
+from time import perf_counter
+
+from gateways.settings_file import packaged_file
+from scripts.benchmark.acceptors import Server, settings, simulator
+from scripts.benchmark.driving import Plan, load
+from scripts.benchmark.table import Row, Target
+from scripts.benchmark.workload import BenchmarkError, pairs
+
+_RESETS_PER_RUN = 100
+_ORDERS_PER_RESET = 20
+_LISTEN_TABLE = re.compile(r"^\[listen\].*?(?=^\[|\Z)", re.MULTILINE | re.DOTALL)
+
+
+def start(plan: Plan) -> Iterator[Row]:
+    """Of the demo, whose makers have quoted every series by the time that it is ready."""
+    (free_ports,) = _LISTEN_TABLE.findall(settings())
+    demo = _LISTEN_TABLE.sub("", packaged_file("demo.toml").read_text()) + "\n" + free_ports
+    seconds = []
+    for _ in range(plan.runs):
+        with simulator(demo) as server:
+            seconds.append(server.start_s)
+    yield Row("Seconds until the demo is ready", seconds, target=Target("at most", 1))
+
+
+def reset(plan: Plan) -> Iterator[Row]:
+    with simulator(settings()) as server:
+        server.feed = None  # the first reset drops it
+        cuts = [
+            quantiles(
+                [_reset_ms(server) for _ in range(_RESETS_PER_RUN)], n=100, method="inclusive"
+            )
+            for _ in range(plan.runs)
+        ]
+    for name, index in (("median", 49), ("99th percentile", 98)):
+        yield Row(f"Reset, {name} (ms)", [run[index] for run in cuts], target=Target("at most", 50))
+
+
+def _reset_ms(server: Server) -> float:
+    """Each client starts at sequence number 1, so its logon proves the reset before it."""
+    client = server.log_on()
+    load(server, client, pairs(_ORDERS_PER_RESET))
+    with closing(client), closing(HTTPConnection("127.0.0.1", server.ports["control"])) as control:
+        began = perf_counter()
+        control.request("POST", "/api/reset", "{}")
+        response = control.getresponse()
+        answer, seconds = response.read(), perf_counter() - began
+    if response.status != HTTPStatus.OK:
+        raise BenchmarkError(f"the reset failed: {answer.decode()}")
+    return seconds * 1_000
