@@ -9,6 +9,8 @@ from exchange.book.order import LiveOrder
 # Minus the size, the timestamp, the order: sorted, that is size-time order.
 PoolEntry = tuple[int, int, LiveOrder]
 
+_NO_CUSTOMERS: OrderedDict[LiveOrder, int] = OrderedDict()  # shared, since most tiers have none
+
 
 class Tier:
     """The displayed parts of a level's orders, or their hidden parts."""
@@ -16,7 +18,7 @@ class Tier:
     __slots__ = ("customers", "pool", "pool_size", "size")
 
     def __init__(self) -> None:
-        self.customers: OrderedDict[LiveOrder, int] = OrderedDict()  # oldest first
+        self.customers = _NO_CUSTOMERS  # oldest first
         self.pool: list[PoolEntry] = []
         self.pool_size = 0
         self.size = 0
@@ -26,6 +28,7 @@ class Tier:
         self.size += new - old
         if goes_first:
             if new:
+                self.customers = self.customers or OrderedDict()
                 self.customers[order] = new
             else:
                 del self.customers[order]
@@ -48,7 +51,7 @@ class Level:
         self._customer_overlay = customer_overlay
         self.shown = Tier()
         self.hidden: Tier | None = None
-        self.quotes: list[LiveOrder] = []  # the priority quotes among them, oldest first
+        self.quotes: tuple[LiveOrder, ...] = ()  # the priority quotes among them, oldest first
 
     @property
     def size(self) -> int:
@@ -62,16 +65,36 @@ class Level:
         return sum(order.shown for order in self.shown if order.is_customer)
 
     def add(self, order: LiveOrder, is_priority_quote: bool) -> None:
-        self._resize(order, 0, order.shown, 0, order.leaves - order.shown)
+        goes_first = self._customer_overlay and order.terms.how.capacity == "C"
+        if order.shown:
+            self.shown.resize(order, 0, order.shown, goes_first)
+        if hidden := order.leaves - order.shown:
+            self._hidden_tier().resize(order, 0, hidden, goes_first)
         if is_priority_quote:
-            self.quotes.append(order)
+            self.quotes += (order,)
 
     def reduce(self, order: LiveOrder, shown: int, hidden: int) -> None:
         """Leave the order with these sizes. The caller then brings `order.leaves` into line."""
-        self._resize(order, order.shown, shown, order.leaves - order.shown, hidden)
+        how, was_hidden = order.terms.how, order.leaves - order.shown
+        goes_first = self._customer_overlay and how.capacity == "C"
+        if shown != order.shown:
+            self.shown.resize(order, order.shown, shown, goes_first)
+        if hidden != was_hidden:
+            self._hidden_tier().resize(order, was_hidden, hidden, goes_first)
         order.shown = shown
-        if not shown and self.quotes and order.terms.how.is_quote and order in self.quotes:
-            self.quotes.remove(order)
+        if not shown and how.is_quote and order in self.quotes:
+            at = self.quotes.index(order)
+            self.quotes = self.quotes[:at] + self.quotes[at + 1 :]
+
+    def hand_over(self, old: LiveOrder, new: LiveOrder) -> bool:
+        """If a priority quote is all that is here, put its successor in its place and say so."""
+        tier = self.shown
+        if tier.size != old.leaves or self.quotes != (old,):
+            return False
+        tier.size = tier.pool_size = new.shown
+        tier.pool[0] = (-new.shown, new.priority, new)
+        self.quotes = (new,)
+        return True
 
     def __iter__(self) -> Iterator[LiveOrder]:
         return iter(self.shown)
@@ -84,13 +107,7 @@ class Level:
                 copy.add(order, is_priority_quote=False)
         return copy
 
-    def _resize(
-        self, order: LiveOrder, old_shown: int, shown: int, old_hidden: int, hidden: int
-    ) -> None:
-        goes_first = self._customer_overlay and order.terms.how.capacity == "C"
-        if shown != old_shown:
-            self.shown.resize(order, old_shown, shown, goes_first)
-        if hidden != old_hidden:
-            if self.hidden is None:
-                self.hidden = Tier()
-            self.hidden.resize(order, old_hidden, hidden, goes_first)
+    def _hidden_tier(self) -> Tier:
+        if self.hidden is None:
+            self.hidden = Tier()
+        return self.hidden

@@ -1,61 +1,114 @@
 """Market Makers' bulk quotes: one for each session, firm and side of a series."""
 
-from exchange.book.order import LiveOrder, new_live_order
+from exchange.book.order import BUY, LiveOrder, new_live_order
 from exchange.book.terms import invalid_prevention, off_tick
 from exchange.model import reasons, rules
 from exchange.model.commands import Quote, UpdateQuotes
 from exchange.model.events import QuoteResult, QuotesUpdated
-from exchange.model.orders import Order
-from exchange.model.prices import format_price
+from exchange.model.orders import Instructions, Order, Side
+from exchange.model.prices import MAX_PRICE, format_price
 from exchange.model.reasons import Reason
+from exchange.options.options_shard import OptionsShard
 from exchange.options.posting import cannot_post
 from exchange.options.protections import bids_through_strike
 from exchange.options.series_book import SeriesBook
 from exchange.options.shard import ClassShard
 
+_OTHER_SIDE: dict[Side, Side] = {"buy": "sell", "sell": "buy"}
+
 
 def update_quotes(
-    shard: ClassShard, update: UpdateQuotes, symbols: list[str | None], first_id: int
+    shard: OptionsShard, update: UpdateQuotes, symbols: list[str | None], first_id: int
 ) -> None:
     """One transaction. `symbols` has each quote's series, or None where that is not listed."""
-    answer = QuotesUpdated(update.session, update.update_id, [])
-    shard.ledger.events.append(answer)
-    books = [shard.book(symbol) if symbol else None for symbol in symbols]
-
-    # A new bid never meets the offer it supersedes: that leaves the book and the feed first. The
-    # rest wait their turn, so that an auction which this message ends has a market to go by.
-    lifted: set[LiveOrder] = set()
+    results: list[QuoteResult] = []
+    shard.ledger.events.append(QuotesUpdated(update.session, update.update_id, results))
+    by_symbol = {symbol: shard.book(symbol) for symbol in dict.fromkeys(symbols) if symbol}
+    books = [by_symbol[symbol] if symbol else None for symbol in symbols]
+    lifted = _lift_passed(shard, update, books)
+    most = shard.ledger.sessions[update.session].max_order_size
+    is_routine = not shard.auctions.running and _only_rests(update.how)
     for quote, book in zip(update.quotes, books, strict=True):
-        old = book.quote(update.session, update.how.firm, quote.side) if book else None
-        if old is None or old in lifted or _stays(old, quote, update):
-            continue
-        if _is_passed(old, update, symbols):
-            shard.withdraw(old)
-            shard.ledger.hide(old)
-            lifted.add(old)
-
-    for index, (quote, book) in enumerate(zip(update.quotes, books, strict=True)):
         if book is None:
             text = f"{quote.symbol} is not listed"
             reason = Reason(reasons.UNKNOWN_SYMBOL, text, rules.LISTING)
-            answer.results.append(QuoteResult("rejected", reason=reason))
+            results.append(QuoteResult("rejected", reason=reason))
+        elif is_routine and 0 < quote.qty <= most and (moved := _move(shard, book, update, quote)):
+            results.append(moved)
         else:
-            answer.results.append(_apply(shard, book, update, quote, first_id + index, lifted))
-    for symbol in dict.fromkeys(filter(None, symbols)):
+            results.append(_apply(shard, book, update, quote, first_id + len(results), lifted))
+    for symbol in by_symbol:
         shard.settle(symbol)
+
+
+def _lift_passed(
+    shard: ClassShard, update: UpdateQuotes, books: list[SeriesBook | None]
+) -> set[LiveOrder]:
+    """A new bid never meets the offer it supersedes: that leaves the book and the feed first. The
+    rest wait their turn, so that an auction which this message ends has a market to go by."""
+    session, firm = update.session, update.how.firm
+    passed: set[LiveOrder] = set()
+    for quote, book in zip(update.quotes, books, strict=True):
+        facing = book.quotes.get((session, firm, _OTHER_SIDE[quote.side])) if book else None
+        if facing is not None and facing.sign * (facing.limit - quote.price) >= 0 and quote.qty:
+            passed.add(facing)
+    lifted: set[LiveOrder] = set()
+    for quote, book in zip(update.quotes, books, strict=True) if passed else ():
+        old = book.quote(session, firm, quote.side) if book else None
+        if old and old in passed and old not in lifted and not _stays(old, quote, update):
+            shard.withdraw(old)
+            shard.ledger.hide(old)
+            lifted.add(old)
+    return lifted
+
+
+def _only_rests(how: Instructions) -> bool:
+    return how.tif == "day" and not (how.max_floor or how.stop_price)
+
+
+def _move(
+    shard: ClassShard, book: SeriesBook, update: UpdateQuotes, quote: Quote
+) -> QuoteResult | None:
+    """Most quotes replace a resting one on the same instructions, short of the NBBO, so that no
+    rule has anything to say. This does for those just what `_apply` would; for others, nothing."""
+    session, how, price, qty = update.session, update.how, quote.price, quote.qty
+    key = (session, how.firm, quote.side)
+    old = book.quotes.get(key)
+    if old is None or old.price is None or book.status != "open":
+        return None
+    was, sign = old.terms, old.sign
+    if (was.how is not how and was.how != how) or (price == was.price and qty <= old.leaves):
+        return None
+    if not 0 < price <= MAX_PRICE or price % book.options.ticks.step_at(price):
+        return None
+    if sign == BUY and price >= book.series.strike and book.series.right == "put":
+        return None
+    if (nbbo := book.nbbo_facing(sign)) is not None and sign * (price - nbbo) >= 0:
+        return None
+
+    ledger, order_id = shard.ledger, old.order_id
+    terms = Order(session, update.update_id, quote.symbol, quote.side, qty, price, how)
+    order = LiveOrder(terms, order_id, old.symbol, sign, price, qty, order_id)
+    order.shown = qty
+    ledger.live[order_id] = book.quotes[key] = order
+    ledger.stamp(order)
+    ladder = book.bids if sign == BUY else book.asks
+    level = ladder.levels[old.price]
+    if price not in ladder.levels and not book.adjusted and level.hand_over(old, order):
+        ladder.delete(old.price)  # the level moves with it, which is quicker than making another
+        ladder.insert(price, level)
+        order.price = price
+    else:
+        book.reduce(old, 0, 0)
+        book.add(order, price)
+    ledger.show(order, price)
+    return QuoteResult("moved", order_id)
 
 
 def _stays(old: LiveOrder, quote: Quote, update: UpdateQuotes) -> bool:
     """Priority survives when nothing changes but the size, and that does not grow."""
     same = quote.price == old.terms.price and update.how == old.terms.how
     return same and 0 < quote.qty <= old.leaves
-
-
-def _is_passed(old: LiveOrder, update: UpdateQuotes, symbols: list[str | None]) -> bool:
-    return any(
-        symbol == old.symbol and new.qty and new.side != old.terms.side and old.reaches(new.price)
-        for new, symbol in zip(update.quotes, symbols, strict=True)
-    )
 
 
 def _apply(

@@ -52,7 +52,7 @@ _REJECTION_CODES = {
     reasons.ADMIN: b"a",
     reasons.SESSION_END: b"a",
 }
-_RESULT_CODES = {"new": b"A", "moved": b"L", "reduced": b"R", "unchanged": b"N", "removed": b"U"}
+_RESTING_CODES = {"new": b"A", "moved": b"L", "reduced": b"R", "unchanged": b"N"}
 _TAKING_CODES = {"new": b"D", "moved": b"d"}
 
 
@@ -128,18 +128,24 @@ def answer_update(outbox: Outbox, event: QuotesUpdated, update: UpdateQuotes, ti
         layout, code = options.QUOTE_UPDATE_REJECTED, _UPDATE_CODES.get(event.reason.letter, "a")
     body = layout.fixed.struct.pack(time_ns, event.update_id.encode(), code.encode())
     if layout.group:
-        body += bytes((len(event.results),)) + b"".join(map(_pack_result, event.results))
+        entries = [
+            _pack_entry(result.order_id, *_result_codes(result))
+            if result.takes or result.outcome not in _RESTING_CODES
+            else _pack_entry(result.order_id, _RESTING_CODES[result.outcome], b"N")
+            for result in event.results
+        ]
+        body += bytes((len(entries),)) + b"".join(entries)
     outbox.send_body(layout, body)
 
 
 _pack_entry = options.QUOTE_RESULTS.entry.struct.pack
 
 
-def _pack_result(result: QuoteResult) -> bytes:
+def _result_codes(result: QuoteResult) -> tuple[bytes, bytes]:
+    """QuoteResult and SubLiquidityIndicator, for a quote that did other than rest."""
     if result.reason is not None:
-        return _pack_entry(result.order_id, _rejection_code(result.reason), b" ")
-    code = (_TAKING_CODES if result.takes else _RESULT_CODES)[result.outcome]
-    return _pack_entry(result.order_id, code, b" " if code == b"U" else b"N")
+        return _rejection_code(result.reason), b" "
+    return (_TAKING_CODES[result.outcome], b"N") if result.takes else (b"U", b" ")
 
 
 def _rejection_code(reason: Reason) -> bytes:
