@@ -27,6 +27,8 @@ from gateways.tap import Taps
 
 # A full collection takes longer than a replacement, so one serves for all those of this period.
 _SWEEP_DELAY_S = 1.0
+# In commands and series. Smaller parts are not worth a scan of everything that is frozen.
+_LARGE_PARTS = 10_000
 
 Run = tuple[Settings, JournalReader, RunFolder]
 
@@ -53,6 +55,7 @@ class Host:
         self._taps = Taps()
         self._notices: dict[str, Shape] = {}
         self._sweep: asyncio.TimerHandle | None = None
+        self._has_large_garbage = False
         self._metrics = Metrics()
         desk = self._start(run, origin)
         self._control = ControlApi(desk, self._feed_route(), self._metrics.route)
@@ -108,6 +111,8 @@ class Host:
         else runs in between, so a client that connects meanwhile waits for the new ones."""
         self.parts.hub.failure.remove_done_callback(self._fail)
         self._has_parts = False
+        venue = self.parts.hub.venue
+        self._has_large_garbage |= venue.seq + len(venue.listing.series) > _LARGE_PARTS
         try:
             self.parts.abandon()
             self._control.desk = self._start(next_run())
@@ -152,11 +157,16 @@ class Host:
         self.stop.set()
 
     def _free_old_parts(self) -> None:
-        """They are full of cycles, and frozen ones would never be collected."""
+        """They are full of cycles, and frozen ones would never be collected. Only one set of
+        parts is ever frozen, so leaving a small one is no leak that can grow."""
         self._sweep = None
-        gc.unfreeze()
-        gc.collect()
-        gc.freeze()
+        if self._has_large_garbage:
+            self._has_large_garbage = False
+            gc.unfreeze()
+            gc.collect()
+            gc.freeze()
+        else:
+            gc.collect()
 
     def _wake_tap_readers(self) -> None:
         for tap in self._taps.values():

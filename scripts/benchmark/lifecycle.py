@@ -19,7 +19,7 @@ _ORDERS_PER_RESET = 20
 _LISTEN_TABLE = re.compile(r"^\[listen\].*?(?=^\[|\Z)", re.MULTILINE | re.DOTALL)
 
 
-def start(plan: Plan) -> Iterator[Row]:
+def start_up(plan: Plan) -> Iterator[Row]:
     """Of the demo, whose makers have quoted every series by the time that it is ready."""
     (free_ports,) = _LISTEN_TABLE.findall(settings())
     demo = _LISTEN_TABLE.sub("", packaged_file("demo.toml").read_text()) + "\n" + free_ports

@@ -32,7 +32,8 @@ def site(tmp_path_factory):
 def start_pytest(site, tmp_path):
     def start(source, *options):
         (tmp_path / "test_it.py").write_text(source)
-        environment = {k: v for k, v in os.environ.items() if not k.startswith("PYTEST_")}
+        dropped = ("PYTEST_", "PYTHONDONTWRITEBYTECODE")  # so that the wheel is compiled once
+        environment = {k: v for k, v in os.environ.items() if not k.startswith(dropped)}
         environment |= {"PYTHONPATH": str(site), "EDGX_SIM_CLOCK_MODE": "real"}
         command = [sys.executable, "-m", "pytest", f"--basetemp={tmp_path / 'temp'}", *options]
         # Other plugins of this environment would only slow the start.
