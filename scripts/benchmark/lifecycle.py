@@ -1,6 +1,5 @@
 """What an integration test waits for: the start of the server, and a reset."""
 
-import re
 from collections.abc import Iterator
 from contextlib import closing
 from http import HTTPStatus
@@ -16,13 +15,11 @@ from scripts.benchmark.workload import BenchmarkError, pairs
 
 _RESETS_PER_RUN = 100
 _ORDERS_PER_RESET = 20
-_LISTEN_TABLE = re.compile(r"^\[listen\].*?(?=^\[|\Z)", re.MULTILINE | re.DOTALL)
 
 
 def start_up(plan: Plan) -> Iterator[Row]:
     """Of the demo, whose makers have quoted every series by the time that it is ready."""
-    (free_ports,) = _LISTEN_TABLE.findall(settings())
-    demo = _LISTEN_TABLE.sub("", packaged_file("demo.toml").read_text()) + "\n" + free_ports
+    demo = packaged_file("demo.toml").read_text()
     seconds = []
     for _ in range(plan.runs):
         with simulator(demo) as server:
@@ -31,12 +28,11 @@ def start_up(plan: Plan) -> Iterator[Row]:
 
 
 def reset(plan: Plan) -> Iterator[Row]:
+    resets = max(_RESETS_PER_RUN // plan.shrink, 2)
     with simulator(settings()) as server:
         server.feed = None  # the first reset drops it
         cuts = [
-            quantiles(
-                [_reset_ms(server) for _ in range(_RESETS_PER_RUN)], n=100, method="inclusive"
-            )
+            quantiles([_reset_ms(server) for _ in range(resets)], n=100, method="inclusive")
             for _ in range(plan.runs)
         ]
     for name, index in (("median", 49), ("99th percentile", 98)):
