@@ -43,6 +43,15 @@ class Tier:
         yield from self.customers
         yield from (order for _, _, order in self.pool)
 
+    def without_market_makers(self) -> "Tier":
+        """Only to be read: it shares its Customers with this one."""
+        copy = Tier()
+        copy.customers = self.customers
+        copy.pool = [entry for entry in self.pool if entry[2].terms.how.capacity != "M"]
+        copy.pool_size = -sum(minus_size for minus_size, _, _ in copy.pool)
+        copy.size = self.size - self.pool_size + copy.pool_size
+        return copy
+
 
 class Level:
     __slots__ = ("_customer_overlay", "hidden", "quotes", "shown")
@@ -102,9 +111,8 @@ class Level:
     def without_market_makers(self) -> "Level":
         """A copy to allocate from, for an arriving quote."""
         copy = Level(self._customer_overlay)
-        for order in self.shown:
-            if order.terms.how.capacity != "M":
-                copy.add(order, is_priority_quote=False)
+        copy.shown = self.shown.without_market_makers()
+        copy.hidden = self.hidden and self.hidden.without_market_makers()
         return copy
 
     def _hidden_tier(self) -> Tier:

@@ -36,7 +36,7 @@ def options_catalogue(venue: Venue) -> Catalogue:
             instruments[series_instrument(series, unit, shard.underlying)] = shard.idle_status
     # Section 4.12: a halted series takes orders for its reopening, so it is quote-only.
     codes: dict[Status, bytes] = {"queuing": b"Q", "halted": b"Q", "open": b"T", "closed": b"H"}
-    names = {each.symbol.decode().rstrip(): each.name for each in instruments}
+    names = {series.cboe_symbol: name for name, series in venue.listing.series.items()}
     return Catalogue("options", "options", OPTIONS, venue.listing.units, instruments, codes, names)
 
 
