@@ -44,6 +44,10 @@ class Follower:
 
     def __init__(self, venue: Venue) -> None:
         self.state = RecordedState()
+        # No event tells of the queue in which a run begins, and with no orders it would open.
+        for shard in venue.floor.classes.values():
+            if shard.idle_status == "queuing":
+                self.state.statuses |= dict.fromkeys(shard.series, shard.idle_status)
         self._venue = venue
         self._displayed: dict[int, LiveOrder] = {}  # by feed ID
         self._ranked_at: dict[int, int] = {}  # of slid orders, which show at another price
@@ -66,6 +70,8 @@ class Follower:
 
     def _order(self, event: OrderEvent) -> None:
         state, terms = self.state, event.order
+        if event.leaves < 0:
+            raise ValueError(f"an order has {event.leaves} left")
         state.last_order_id = max(state.last_order_id, event.order_id)
         if terms.how.risk_reset and isinstance(event, Accepted):
             self._reset_risk(terms)

@@ -10,7 +10,7 @@ from tests.equities.test_random_flow import Flow as StockFlow
 from tests.journal.flows import strategies
 from tests.options.test_random_days import play
 from tests.support.complex_market import LOW, MID, spread
-from tests.support.market import Market, allocation, cancels, of_type
+from tests.support.market import CALL, Market, allocation, cancels, of_type
 
 
 def rebuilt(venue, steps):
@@ -86,3 +86,14 @@ def test_strategies_come_back_and_a_running_auction_is_cancelled_whole():
     assert cancels(events).keys() == {"AGENCY", "INIT", "R"}
     for symbol in (market.strategy, LOW, MID):
         assert venue.view(symbol) == market.venue.view(symbol)
+
+
+def test_a_series_that_has_waited_since_the_run_began_goes_on_waiting():
+    market = Market(start="2027-01-04T09:29:00")
+    market.away("1.00", "9.00", 10)
+    market.buy("B", 5, "5.00")
+    market.sell("S", 5, "4.00")
+    market.until("09:31")
+    venue, events = rebuilt(market.venue, market.steps)
+    assert (venue.view(CALL).status, of_type(events, Filled)) == ("queuing", [])
+    assert picture(venue) == picture(market.venue)
