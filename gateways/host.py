@@ -25,8 +25,8 @@ from gateways.ports import BACKLOG
 from gateways.run_folder import RunFolder, Runs
 from gateways.tap import Taps
 
-# A full collection takes longer than a replacement, so one serves for all those of this period.
-_SWEEP_DELAY_S = 1.0
+# Long enough for the request to let go of the old parts, and too short for many to pile up.
+_SWEEP_DELAY_S = 0.1
 # In commands and series. Smaller parts are not worth a scan of everything that is frozen.
 _LARGE_PARTS = 10_000
 
