@@ -41,7 +41,7 @@ pip_install() {
         fail "could not install the dependencies; pip's message is above"
 }
 
-# prepare run|dev: installs unless the same files were installed last time.
+# prepare run|dev|fuzz: installs unless the same files were installed last time.
 prepare() (
     cd "$root"
     # A second script waits here for the first one's install.
@@ -61,7 +61,11 @@ prepare() (
     rm -f "$venv"/installed-*
     # An isolated build would not see constraints.txt.
     pip_install hatchling editables
-    if [ "$1" = dev ]; then extras='[dev]'; else extras=; fi
+    case $1 in
+        dev) extras='[dev]' ;;
+        fuzz) extras='[dev,fuzz]' ;;
+        *) extras= ;;
+    esac
     pip_install --no-build-isolation --editable ".$extras"
     echo "$wanted" | tee "$venv/installed-run" >"$venv/installed-$1"
 )
