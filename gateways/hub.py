@@ -6,8 +6,10 @@ from a socket, which is where most of the throughput comes from.
 """
 
 import asyncio
+import os
 import time
 from collections.abc import Callable, Iterable
+from contextlib import ExitStack
 from typing import Protocol
 
 import structlog
@@ -105,10 +107,13 @@ class Hub:
             since = self._snapshot_mark.offset if self._snapshot_mark else None
             batches = recover(self.journal, self.venue, since, rebuilt_at)
         for offset, batch in batches:
-            for gateway in self.gateways:
-                gateway.restore(offset, batch)
-            for observer in self.observers:
-                observer(batch.steps)
+            try:
+                for gateway in self.gateways:
+                    gateway.restore(offset, batch)
+                for observer in self.observers:
+                    observer(batch.steps)
+            except Exception as error:  # a record can have a true checksum, and still be nonsense
+                raise self.journal.damaged(offset, f"its record fails with {error!r}") from error
         self.was_rebuilt = from_events or rebuilt_at > 0
         if from_events:
             with taking_over(self.journal):
@@ -122,7 +127,7 @@ class Hub:
         )
         self.clock.set(self.venue.time_ns)
         if self._rebuild is not None:
-            self._record(self._rebuild)
+            self._publish_rebuild(self._rebuild)
         # The links that were up when the last process died are down now.
         for session in self.venue.connected_sessions():
             self._run(SessionDown(session), self.venue.time_ns)
@@ -188,6 +193,15 @@ class Hub:
         self._alarm_ns = NEVER_NS
         self._run_until(self.clock.now_ns(), commit_as_it_goes=True)
         self.commit()
+
+    def _publish_rebuild(self, step: Step) -> None:
+        """Its orders come from events that no rule has checked. If it fails, it is taken back."""
+        end_offset = self._writer.end_offset
+        with taking_over(self.journal), ExitStack() as on_failure:
+            on_failure.callback(os.truncate, self.journal.path, end_offset)
+            self._record(step)
+            self.commit()
+            on_failure.pop_all()
 
     def _append(self, steps: list[Step], traffic: list[Traffic]) -> bool:
         try:

@@ -11,6 +11,7 @@ from zlib import crc32
 from msgspec import DecodeError, msgpack
 
 from exchange.journal.records import Batch, Header
+from exchange.model.times import DAY_NS, to_ns
 
 FILE_NAME = "journal"
 FORMAT_VERSION = 1
@@ -24,6 +25,8 @@ _FRAME_HEADER = struct.Struct("<III")
 
 _SECTOR_BYTES = 512
 _BLOCK_BYTES = 1 << 20
+# A run has a command at every midnight. Running the timers of a false century would take minutes.
+_MAX_LEAP_DAYS = 400
 
 _Payload = TypeVar("_Payload")
 
@@ -48,9 +51,12 @@ class JournalReader:
             self._check_preamble(file.read(_PREAMBLE.size))
             payload = self._read_frame(file)
             if payload is None:
-                raise self._damaged(_PREAMBLE.size, "the settings are cut short")
+                raise self.damaged(_PREAMBLE.size, "the settings are cut short")
             self.header = self._decode(payload, Header, _PREAMBLE.size)
             self.first_offset = file.tell()
+        if (start := self.header.settings.clock.start) is None:
+            raise self.damaged(_PREAMBLE.size, "the settings have no start time")
+        self._start_ns = to_ns(start)
         self.end_offset = self.first_offset  # just past the frame most recently read
 
     def read(
@@ -58,11 +64,17 @@ class JournalReader:
     ) -> Iterator[tuple[int, _Payload]]:
         """Each whole frame from `offset` on, as a Batch or a part of one, with its offset."""
         offset = self.end_offset = offset or self.first_offset
+        time_ns = self._start_ns if offset == self.first_offset else None
         with self._open() as file:
             file.seek(offset)
             while (payload := self._read_frame(file)) is not None:
                 end = self.end_offset = offset + _FRAME_HEADER.size + len(payload)
-                yield offset, self._decode(payload, kind, offset)
+                batch = self._decode(payload, kind, offset)
+                for step in getattr(batch, "steps", ()):
+                    if time_ns is not None and step.time_ns - time_ns > _MAX_LEAP_DAYS * DAY_NS:
+                        raise self.damaged(offset, f"the clock leaps over {_MAX_LEAP_DAYS} days")
+                    time_ns = step.time_ns
+                yield offset, batch
                 offset = end
 
     def mark_at(self, offset: int, since: Mark | None = None) -> Mark:
@@ -73,6 +85,12 @@ class JournalReader:
             while at < offset and (block := file.read(min(_BLOCK_BYTES, offset - at))):
                 at, checksum = at + len(block), crc32(block, checksum)
         return Mark(at, checksum)
+
+    def damaged(self, offset: int, what: str) -> JournalError:
+        return JournalError(
+            f"{self.path} is damaged at byte {offset}: {what}. Nothing was changed; restore "
+            "the file from a copy, or start a new run in another folder"
+        )
 
     def _open(self) -> BinaryIO:
         try:
@@ -100,7 +118,7 @@ class JournalReader:
         if crc32(head[: _SIZES.size]) != head_sum:
             if not any(head) and _only_zeros_follow(file):
                 return None
-            raise self._damaged(offset, "a frame header fails its checksum")
+            raise self.damaged(offset, "a frame header fails its checksum")
         payload = file.read(length)
         if len(payload) < length:
             return None
@@ -108,7 +126,7 @@ class JournalReader:
             in_last_sector = file.tell() % _SECTOR_BYTES or _SECTOR_BYTES
             if not any((head + payload)[-in_last_sector:]) and _only_zeros_follow(file):
                 return None
-            raise self._damaged(offset, "a frame fails its checksum")
+            raise self.damaged(offset, "a frame fails its checksum")
         return payload
 
     def _decode(self, payload: bytes, kind: type[_Payload], offset: int) -> _Payload:
@@ -119,12 +137,6 @@ class JournalReader:
                 f"{self.path} has a record at byte {offset} that this release cannot read "
                 f"({error}): upgrade edgx-sim"
             ) from error
-
-    def _damaged(self, offset: int, what: str) -> JournalError:
-        return JournalError(
-            f"{self.path} is damaged at byte {offset}: {what}. Nothing was changed; restore "
-            "the file from a copy, or start a new run in another folder"
-        )
 
 
 def _only_zeros_follow(file: BinaryIO) -> bool:
