@@ -131,12 +131,13 @@ def test_an_unusable_python_is_named(checkout):
     assert result.returncode == 1 and "is not Python 3.11 or later" in result.stderr
 
 
-def test_the_benchmark_gives_every_figure():
+def test_the_benchmark_gives_its_figures():
     sizes = ["--runs=1", "--orders=200", "--trips=20", "--shrink=1000"]
+    sizes += ["--only=round-trip", "--only=quotes", "--only=pool"]  # each server takes a second
     result = run(sys.executable, "-m", "scripts.benchmark", *sizes, "--json", cwd=ROOT)
     assert result.returncode == 0, result.stderr
     rows = json.loads(result.stdout)
-    for name in ("Pipelined", "Round trip", "BOE", "100 sessions", "resting", "series", "one-lot"):
+    for name in ("Round trip", "BOE quotes", "one-lot"):
         assert any(name in each and row["edgx-sim"][0] > 0 for each, row in rows.items()), name
 
 

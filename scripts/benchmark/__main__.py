@@ -2,6 +2,7 @@
 
 import gc
 import json
+import signal
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable, Iterable
@@ -49,6 +50,7 @@ def main() -> None:
         options.runs, options.orders, options.trips, options.shrink, replayed,
         options.processor_time,
     )  # fmt: skip
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the servers are stopped
     gc.disable()  # a pause of the client's would count against the server
     rows: list[Row] = []
     try:
