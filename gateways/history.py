@@ -27,6 +27,7 @@ from exchange.model.events import (
     Filled,
     OrderEvent,
     QuotesUpdated,
+    SeriesListed,
     Step,
     Traded,
 )
@@ -196,7 +197,7 @@ class History:
         )
         (count,) = self._database.execute("SELECT IFNULL(MAX(number), 0) FROM trades").fetchone()
         for step in steps:
-            self._store_packages_and_auctions(step)
+            self._store_other_events(step)
             for first, sides in self._executions(step):
                 count += 1
                 trade = PastTrade(count, step.time_ns, first, sides, first.qty, first.price)
@@ -204,12 +205,14 @@ class History:
             if isinstance(step.command, AdjustTrade):
                 self._adjust(step.command, step.events)
 
-    def _store_packages_and_auctions(self, step: Step) -> None:
+    def _store_other_events(self, step: Step) -> None:
         run, encode = self._database.execute, msgpack.encode
         for event in step.events:
             if isinstance(event, Filled) and event.legs:
                 fill = event.order_id, event.filled, encode(event)
                 run("INSERT INTO package_fills VALUES (?, ?, ?)", fill)
+            elif isinstance(event, SeriesListed):
+                self._osi_symbols[event.series.cboe_symbol] = event.series.symbol
             elif isinstance(event, AuctionStarted):
                 run("INSERT INTO notices VALUES (?, ?)", (event.auction_id, encode(event)))
             elif isinstance(event, AuctionEnded):

@@ -44,7 +44,7 @@ def explain(
     from gateways.recorded.order_messages import messages_of
 
     with opened(directory) as journal:
-        sessions = None if session is None else sessions_named(journal.header.settings, session)
+        sessions = None if session is None else sessions_named(journal, session)
         candidates = find_orders(journal, name, sessions)
         if not candidates:
             raise UserError(

@@ -76,7 +76,7 @@ def log(
     if as_json and form == "csv":
         raise InputError("give --json or --format csv, not both")
     with opened(directory) as journal:
-        sessions = None if session is None else sessions_named(journal.header.settings, session)
+        sessions = None if session is None else sessions_named(journal, session)
         from_ns = 0 if start is None else _time_ns(journal, "--from", start)
         to_ns = NEVER_NS if end is None else _time_ns(journal, "--to", end)
         if from_ns > to_ns:

@@ -37,7 +37,7 @@ def find_stop(
 
 def find_session(recording: Recording, name: str) -> str:
     """By its name, its name and sub ID, or its whole key."""
-    sessions = recording.settings.sessions
+    sessions = list(recording.sessions())
     keys = [s.key for s in sessions if name in (s.key, s.name, f"{s.name}:{s.sub_id}")]
     if not keys:
         remedy = suggest(name, (session.name for session in sessions))

@@ -1,6 +1,7 @@
 """`edgx-sim serve`."""
 
 import gc
+import os
 import signal
 import sys
 from pathlib import Path
@@ -43,6 +44,8 @@ def serve(
     # As PID 1 of a container, a process with no handler is never told of the signal.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     gc.set_threshold(*_GC_THRESHOLDS)  # before the imports, which it also speeds up
+    # Importing aiohttp parses every CA certificate, for a TLS client that a server never uses.
+    os.environ["SSL_CERT_FILE"] = os.devnull
 
     import structlog
 

@@ -12,6 +12,8 @@ from contextlib import suppress
 from itertools import islice, takewhile
 from time import perf_counter
 
+from msgspec import structs
+
 from exchange.journal.file import JournalError, JournalReader
 from exchange.journal.records import Batch, BatchSteps, BatchTraffic
 from exchange.journal.replay.cursor import Replay
@@ -124,7 +126,8 @@ class RecordedRun:
             stop = stop._replace(time_ns=(query.time_ms + 1) * MILLISECOND_NS - 1)
         has_arrived = replay.move_towards(stop)
         screen = market_panels(replay.venue, replay.recent, query)
-        settings = replay.recording.settings
+        settings, added = replay.recording.settings, replay.venue.floor.added_sessions
+        settings = structs.replace(settings, sessions=(*settings.sessions, *added.values()))
         if wants(query, "sessions"):
             screen["sessions"] = [self._state(each) for each in settings.sessions[:MAX_SESSIONS]]
         if wants(query, "messages") and (session := chosen_session(settings, query.session)):

@@ -20,7 +20,7 @@ _HIDDEN = "(hidden)"
 _SECRET_TAGS = {"91", "96", "554", "925", "1402", "1404"}
 _PRICES = {
     "bid", "ask", "composite_bid", "composite_ask", "notional", "peg_offset", "drill_through",
-    "auto_match_limit", "bands", "max_composite_width",
+    "auto_match_limit", "bands", "max_composite_width", "strike",
 }  # fmt: skip
 _ORDER_IDS = {"order_id", "other_order_id", "feed_id", "auction_id", "ended_by"}
 

@@ -8,11 +8,14 @@ from typing import Any, get_args
 from exchange.journal.explain.words import moment
 from exchange.journal.file import JournalReader
 from exchange.journal.records import Batch
+from exchange.journal.replay.recording import Recording
 from exchange.model.calendar import latest_trading_day
-from exchange.model.events import Step
+from exchange.model.commands import AddSession
+from exchange.model.events import SeriesListed, Step
 from exchange.model.orders import SIMULATED, STAGED
 from exchange.model.times import NEVER_NS, to_ns
 from exchange.settings.schema import Settings
+from exchange.venue.additions import session_of
 from exchange.venue.listing import Listing
 from gateways.errors import InputError
 from gateways.recorded.entries import Entry, Kind, decode_messages, leaves_of, spell
@@ -50,10 +53,11 @@ class _About:
     order_ids: list[str] = field(default_factory=list)
 
 
-def sessions_named(settings: Settings, name: str) -> set[str]:
+def sessions_named(journal: JournalReader, name: str) -> set[str]:
     """The keys of the sessions with this key, or CompID or username, alone or with `:SubID`."""
     known = {key: {key} for key in (STAGED, SIMULATED)}
-    known |= {s.key: {s.key, s.name, f"{s.name}:{s.sub_id}"} for s in settings.sessions}
+    for each in Recording(journal).sessions():
+        known[each.key] = {each.key, each.name, f"{each.name}:{each.sub_id}"}
     if keys := {key for key, names in known.items() if name in names}:
         return keys
     raise InputError(f"this run has no session {name}; it has {', '.join(list(known)[:12])}")
@@ -83,6 +87,8 @@ class _Reader:
 
     def read(self, batch: Batch) -> Iterator[Entry]:
         wanted, steps = self._selection, batch.steps
+        for step in steps:
+            self._note_additions(step)
         first = (steps[0].seq, steps[0].time_ns) if steps else (self.seq, self.time_ns)
         if steps:
             self.seq, self.time_ns = steps[-1].seq, steps[-1].time_ns
@@ -98,6 +104,15 @@ class _Reader:
         yield from self._messages(batch, "received", *first)
         yield from entries
         yield from self._messages(batch, "sent", self.seq, self.time_ns)
+
+    def _note_additions(self, step: Step) -> None:
+        if isinstance(step.command, AddSession):
+            self._sessions[step.command.session] = session_of(step.command)
+        for event in step.events:
+            if isinstance(event, SeriesListed):
+                new = event.series
+                self._listing.add_series(new.root, new.expiration, new.right, new.strike)
+                self._symbol = self._symbol and self._name_of(self._symbol)
 
     def _step(self, step: Step) -> Iterator[Entry]:
         command, *events = map(spell, (step.command, *step.events))

@@ -202,3 +202,10 @@ def test_additions_are_replayed_explained_and_logged(serve):
     assert NEW in story and "21.8" in story
     logged = run_cli("log", run).stdout
     assert all(name in logged for name in ("AddSeries", "SeriesListed", "AddSession"))
+    assert "NewOrder" in run_cli("log", run, "--symbol", "000005").stdout
+    assert "Logon" in run_cli("log", run, "--session", "LATE").stdout
+    assert NEW in run_cli("explain", run, "A", "--session", "LATE").stdout
+    server.post("/api/away", symbol=NEW, ask="1.00", ask_size=5)
+    late.order("B", "buy", 1, "1.00", {55: "000005", 200: None, 205: None, 201: None, 202: None})
+    assert late.drain()[-1].pick(11, 150) == ("B", "2")
+    assert server.get(f"/api/trades?symbol={NEW}&include_routed=true")["trades"][-1]["routed"]

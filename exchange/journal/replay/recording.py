@@ -9,6 +9,8 @@ from exchange.model.commands import AddSession, Command, NewCross, NewOrder
 from exchange.model.events import Accepted, OrderEvent, Rejected, Replaced, Step
 from exchange.model.ids import parse_id
 from exchange.model.times import NEVER_NS
+from exchange.settings.sessions import SessionSettings
+from exchange.venue.additions import session_of
 
 _Batch = TypeVar("_Batch")
 
@@ -55,6 +57,13 @@ class Recording:
     def steps(self) -> Iterator[Step]:
         for batch in self.batches(BatchSteps):
             yield from batch.steps
+
+    def sessions(self) -> Iterator[SessionSettings]:
+        """Those that it began with, and then, by reading it, those added."""
+        yield from self.settings.sessions
+        for step in self.steps():
+            if isinstance(step.command, AddSession):
+                yield session_of(step.command)
 
     def arrivals(self, name: str) -> Iterator[Arrival]:
         """Of every order or replace with that ClOrdID, and of the order with that order ID."""

@@ -6,7 +6,6 @@ from typing import Any
 from exchange.model.times import MILLISECOND_NS
 from exchange.settings.schema import Settings
 from exchange.settings.sessions import SessionSettings
-from gateways.certification.wire import WireReader
 from gateways.console.request import Json
 
 MAX_MESSAGES = 100  # in one refresh
@@ -21,6 +20,8 @@ def chosen_session(settings: Settings, key: str | None) -> SessionSettings | Non
 
 def decoded(session: SessionSettings, entries: Iterable[Mapping[str, Any]]) -> list[Json]:
     """From entries shaped as the wire tap's."""
+    from gateways.certification.wire import WireReader  # slow to import, and start-up time counts
+
     reader = WireReader(session.protocol, session.market)
     return [
         {
