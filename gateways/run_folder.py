@@ -71,8 +71,8 @@ class RunFolder:
             more = len(keys) - _MAX_KEYS_NAMED
             named = ", ".join(keys[:_MAX_KEYS_NAMED]) + (f" and {more} more" if more > 0 else "")
             raise InputError(
-                f"the run in {self.path} began with other settings for {named}. Leave out "
-                "--config to resume it as it was, or give a new --data-dir"
+                f"the run in {self.path} began with other settings for {named}. Undo that "
+                "change in the settings file or an EDGX_SIM_ variable, or give a new --data-dir"
             )
         self.applied = dict(_differences(_comparable(recorded), _comparable(settings)))
         return settings, journal

@@ -10,8 +10,23 @@ from exchange.settings.walker import SettingsError, convert
 
 __all__ = ["SettingsError", "parse_settings", "parse_toml"]
 
+# tomllib's cost grows with the square of a dotted key's length, and each table takes a kilobyte.
+MAX_KEY_PARTS = 32
+MAX_KEYS = 200_000  # counting each part
+
+_PART = re.compile(r"""[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+'""")
+# Long strings and comments are matched too, so that each is passed over whole, and only once.
+_WORDS = re.compile(
+    r'"""(?:[^\\]|\\[\s\S])*?(?:"{3,5}|\\?\Z)'
+    r"|'''[\s\S]*?(?:'{3,5}|\Z)"
+    rf"|(?P<dotted>(?:{_PART.pattern})(?:[ \t]*+\.[ \t]*+(?:{_PART.pattern}))*+)"
+    r"(?P<is_key>[ \t]*+[=\]])?"
+    r"|[#\"'].*"
+)
+
 # Slips that TOML's own messages do not explain, by what the offending line looks like.
 _SYNTAX_REMEDIES = (
+    (r"^\s*```", "remove the ``` lines, which belong to Markdown"),
     (r"[\u2018\u2019\u201c\u201d]", "replace the curly quotes with straight ones"),
     (r"[\u00a0\u200b\ufeff]", "the line has an invisible character; type it again"),
     (r"=\s*0[0-9]+\s*(#|$)", 'put a value with leading zeros in quotes, as in "0001"'),
@@ -29,6 +44,7 @@ def parse_settings(text: str) -> Settings:
 
 
 def parse_toml(text: str) -> dict[str, object]:
+    _check_words(text)
     try:
         return tomllib.loads(text, parse_float=Decimal)
     except tomllib.TOMLDecodeError as error:
@@ -37,6 +53,23 @@ def parse_toml(text: str) -> dict[str, object]:
         raise SettingsError("", "a number has far too many digits; shorten it") from None
     except RecursionError:
         raise SettingsError("", "brackets are nested too deeply; remove some") from None
+
+
+def _check_words(text: str) -> None:
+    keys = 0
+    for word in _WORDS.finditer(text):
+        parts = len(_PART.findall(word["dotted"] or ""))
+        keys += parts if word["is_key"] else 0
+        if keys > MAX_KEYS:
+            problem = f"takes the file past its limit of {MAX_KEYS:,} keys; remove some"
+        elif parts > MAX_KEY_PARTS:
+            problem = f"has a key of over {MAX_KEY_PARTS} dotted parts; shorten it"
+        elif "\ufffd" in word[0] and not word[0].startswith("#"):
+            problem = "has text that is not UTF-8; save the file as UTF-8"
+        else:
+            continue
+        line = text.count("\n", 0, word.start()) + 1
+        raise SettingsError("", f"line {line} {problem}")
 
 
 def _syntax_error(text: str, message: str) -> SettingsError:

@@ -1,5 +1,6 @@
 """The table of commands, and how any of them fails."""
 
+import io
 import os
 import sys
 from typing import Annotated
@@ -70,6 +71,8 @@ def _root(
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # its encoding may lack a user's letters
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         code = app(prog_name="edgx-sim", standalone_mode=False)
         sys.stdout.flush()

@@ -2,13 +2,15 @@
 
 import json
 import os
-import tomllib
 from collections.abc import Mapping
-from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+from exchange.settings.parse import SettingsError, parse_toml
+from gateways.errors import InputError
+from gateways.settings_file import MAX_SETTINGS_BYTES
 from gateways.testing.server import as_text
+from gateways.text_files import read_text
 
 Tables = dict[str, Any]
 
@@ -56,17 +58,16 @@ def _read(layer: object, base: Path) -> Tables:
         raise BadSettingsError(f"settings: expected TOML text, a path or a dict, not {layer!r}")
     path = base / layer
     try:
-        return _parsed(path.read_text("utf-8-sig"), str(path))
-    except (OSError, UnicodeError) as error:
-        why = getattr(error, "strerror", "it is not UTF-8")
-        raise BadSettingsError(f"cannot read {path}: {why}") from None
+        return _parsed(read_text(path, MAX_SETTINGS_BYTES), str(path))
+    except InputError as error:
+        raise BadSettingsError(str(error)) from None
 
 
 def _parsed(text: str, source: str) -> Tables:
     try:
-        return tomllib.loads(text, parse_float=Decimal)
-    except tomllib.TOMLDecodeError as error:
-        raise BadSettingsError(f"{source}: not valid TOML: {error}") from None
+        return parse_toml(text)
+    except SettingsError as error:
+        raise BadSettingsError(f"{source}: {error}") from None
 
 
 def _merged(old: object, new: Mapping[str, Any]) -> Tables:

@@ -1,12 +1,11 @@
 """`KEY=VALUE` changes to the settings of a recorded run."""
 
-import tomllib
 from collections.abc import Iterable
-from decimal import Decimal, InvalidOperation
 
 from msgspec import structs
 
 from exchange.settings.checks import check_settings
+from exchange.settings.parse import parse_toml
 from exchange.settings.schema import Settings
 from exchange.settings.walker import SettingsError, convert, shown, suggest
 
@@ -70,6 +69,6 @@ def _value(text: str, is_list: bool) -> object:
     if is_list:
         return [word for item in text.strip("'\"[]").split(",") if (word := item.strip(_QUOTES))]
     try:
-        return tomllib.loads(f"value = {text}", parse_float=Decimal)["value"]
-    except (ValueError, InvalidOperation, RecursionError):
+        return parse_toml(f"value = {text}")["value"]
+    except SettingsError:
         return text.strip(_QUOTES)
