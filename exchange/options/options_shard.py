@@ -6,13 +6,19 @@ from exchange.book.ledger import Ledger
 from exchange.book.order import LiveOrder, new_live_order
 from exchange.book.stock_market import StockMarket
 from exchange.book.view import BookView
+from exchange.model import reasons, rules
 from exchange.model.commands import AwayQuote, NewCross
 from exchange.model.instruments import Series
 from exchange.model.orders import Order
 from exchange.model.reasons import Reason
 from exchange.options.auctions.auctioneer import Auctioneer
 from exchange.options.auctions.crosses import enter_cross, invalid_penny_terms
-from exchange.options.auctions.eligibility import bad_response, starts_coa
+from exchange.options.auctions.eligibility import (
+    MAX_RUNNING,
+    TOO_MANY_RUNNING,
+    bad_response,
+    starts_coa,
+)
 from exchange.options.auctions.markets import AuctionMarket, SeriesMarket, StrategyMarket
 from exchange.options.class_rules import ClassRules
 from exchange.options.complex.checks import invalid_terms
@@ -56,7 +62,9 @@ class OptionsShard(ClassShard):
         if (auction_id := order.terms.how.auction_id) is not None:
             auction = self.auctions.running.get(auction_id)
             return bad_response(self.ledger, auction, order) or self.invalid_terms(order)
-        return self.strategies.refusal(order) if order.terms.legs else super().refusal(order)
+        if order.terms.legs:
+            return self.strategies.refusal(order) or self._no_room_for_coa(order)
+        return super().refusal(order)
 
     def enter(self, order: LiveOrder) -> None:
         if order.terms.how.auction_id is not None:
@@ -163,6 +171,13 @@ class OptionsShard(ClassShard):
             self.ledger.cancel(order, NOT_IN_FULL)
         else:
             self.strategies.work(order)
+
+    def _no_room_for_coa(self, order: LiveOrder) -> Reason | None:
+        book = self.strategies.books[order.symbol]
+        is_full = len(self.auctions.running) >= MAX_RUNNING
+        if is_full and book.status == "open" and starts_coa(book, order):
+            return Reason(reasons.ADMIN, TOO_MANY_RUNNING, rules.COA)
+        return None
 
     def _market(self, symbol: str) -> AuctionMarket:
         book = self.strategies.books.get(symbol)

@@ -14,6 +14,8 @@ from exchange.options.protections import bids_through_strike
 from exchange.options.series_book import SeriesBook
 from exchange.options.shard import ClassShard
 
+MAX_QUOTES_IN_SERIES = 2_000  # ours: a session may name any firm, and quotes are not open orders
+
 _OTHER_SIDE: dict[Side, Side] = {"buy": "sell", "sell": "buy"}
 
 
@@ -166,6 +168,14 @@ def _supersede(shard: ClassShard, book: SeriesBook, old: LiveOrder, new: LiveOrd
         shard.ledger.close(old)
 
 
+def _is_full(book: SeriesBook) -> bool:
+    """Finished quotes are swept out only here."""
+    if len(book.quotes) >= MAX_QUOTES_IN_SERIES:
+        for key in [key for key, quote in book.quotes.items() if not quote.leaves]:
+            del book.quotes[key]
+    return len(book.quotes) >= MAX_QUOTES_IN_SERIES
+
+
 def _refusal(
     shard: ClassShard, book: SeriesBook, order: LiveOrder, old: LiveOrder | None
 ) -> Reason | None:
@@ -175,6 +185,9 @@ def _refusal(
     most = shard.ledger.sessions[order.terms.session].max_order_size
     if not 0 < order.leaves <= most:
         return Reason(reasons.SIZE_LIMIT, f"the size must be up to {most}", rules.BULK_QUOTES)
+    if old is None and _is_full(book):
+        text = f"the series has its limit of {MAX_QUOTES_IN_SERIES} quotes; remove some"
+        return Reason(reasons.TOO_MANY_ORDERS, text, rules.BULK_QUOTES)
     if how.prevent_match and (reason := invalid_prevention(how, rules.MATCH_PREVENTION)):
         return reason
     if old is not None and old.terms.how.capacity != how.capacity:

@@ -67,6 +67,8 @@ def invalid_penny_terms(market: AuctionMarket, order: LiveOrder) -> Reason | Non
 
 
 def _bad_auction(auctioneer: Auctioneer, market: AuctionMarket, agency: LiveOrder) -> str | None:
+    if len(auctioneer.running) >= eligibility.MAX_RUNNING:
+        return eligibility.TOO_MANY_RUNNING
     least = eligibility.OVERLAP_FROM_CONTRACTS
     if agency.leaves * market.smallest_leg < least and any(
         each.kind == "aim" and each.order.symbol == agency.symbol

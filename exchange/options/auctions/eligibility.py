@@ -15,8 +15,12 @@ from exchange.options.complex.book import ComplexBook
 from exchange.options.complex.checks import wants_auction
 
 MAX_CONTRAS = 10
+MAX_RUNNING = 1_000  # ours, in a class: every order there is checked against each
+MAX_RESPONSES = 1_000  # ours, to one auction
 OVERLAP_FROM_CONTRACTS = 50
 QCC_CONTRACTS = 1_000
+
+TOO_MANY_RUNNING = f"the class has its limit of {MAX_RUNNING} running auctions; let one end"
 
 
 def malformed_cross(cross: NewCross) -> Reason | None:
@@ -122,6 +126,9 @@ def bad_response(ledger: Ledger, auction: Auction | None, response: LiveOrder) -
         text = "the firm that started an auction may not respond to it"
     elif how.prevent_match and would_wash(ledger, response, auction.order):
         return Reason(reasons.WOULD_WASH, "would trade with the firm's own order", rule)
+    elif len(auction.responses) >= MAX_RESPONSES and response.order_id not in ledger.live:
+        text = f"the auction has its limit of {MAX_RESPONSES} responses"
+        return Reason(reasons.TOO_MANY_ORDERS, text, rule)
     else:
         return None
     return Reason(reasons.ADMIN, text, rule)
