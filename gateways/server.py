@@ -25,6 +25,8 @@ from gateways.ports import bind_ports, clear_ready_file, write_ready_file
 from gateways.run_folder import RunFolder, Runs
 from gateways.settings_file import load_settings, packaged_file
 
+OPEN_FILES = 10_240  # the most that macOS grants
+
 log = structlog.get_logger()
 
 
@@ -55,6 +57,7 @@ def serve(
     Whichever they are, they pass through `adjust`."""
     # While starting, a signal interrupts, since recovery may be long. Afterwards it asks politely.
     _on_stop_signals(_interrupt)
+    _allow_open_files()
     with suppress(KeyboardInterrupt), ExitStack() as cleanup:
         runs = Runs(data_dir)
         cleanup.callback(runs.close)
@@ -128,6 +131,18 @@ def _loop_factory() -> Callable[[], asyncio.AbstractEventLoop]:
 
             return uvloop.new_event_loop
     return asyncio.new_event_loop
+
+
+def _allow_open_files() -> None:
+    """The usual soft limit, 256 or 1,024, would be reached before our limits on connections."""
+    if sys.platform != "win32":
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        wanted = OPEN_FILES if hard == resource.RLIM_INFINITY else min(OPEN_FILES, hard)
+        if 0 <= soft < wanted:
+            with suppress(ValueError, OSError):
+                resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
 
 
 def _on_stop_signals(action: Callable[[], object]) -> None:

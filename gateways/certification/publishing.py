@@ -11,6 +11,7 @@ from gateways.certification.runner import Progress
 from gateways.certification.suites.model import Table
 from gateways.certification.suites.values import as_text
 from gateways.control.certification import (
+    MAX_STATE_BYTES,
     MAX_STEPS,
     MAX_TEXT,
     CertificationState,
@@ -18,7 +19,6 @@ from gateways.control.certification import (
 )
 from gateways.errors import UserError
 
-_MAX_BYTES = 60_000  # of a control request's body, with room to spare
 _MAX_WHY = 200
 
 
@@ -49,9 +49,8 @@ def publish(api: ControlClient, progress: Progress) -> None:
         findings=len(certification.findings),
         steps=tuple(rows[:MAX_STEPS]),
     )
-    while (
-        state.steps and len(json.encode(state)) > _MAX_BYTES
-    ):  # drop the steps far from the one under way
+    # Drop the steps far from the one under way.
+    while state.steps and len(json.encode(state)) > MAX_STATE_BYTES:
         is_past_half = len(progress.ended) > len(rows) // 2
         cut = len(state.steps) // 4 + 1
         state.steps = state.steps[cut:] if is_past_half else state.steps[:-cut]

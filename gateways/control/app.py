@@ -16,6 +16,7 @@ from exchange.settings.walker import SettingsError, convert, shown
 from gateways.console.live import LiveRun
 from gateways.console.site import Console
 from gateways.control.access import Access
+from gateways.control.connections import Connections
 from gateways.control.desk import ApiError, Desk
 from gateways.control.openapi import document
 from gateways.control.routes import ROUTES, Route
@@ -25,6 +26,7 @@ from gateways.text_files import decode_text
 log = structlog.get_logger()
 
 MAX_BODY_BYTES = 64 * 1024
+BODY_LIMIT_S = 10.0
 _SHUTDOWN_WAIT_S = 1.0
 _JSON = json.Decoder(float_hook=Decimal)
 
@@ -50,14 +52,16 @@ class ControlApi:
         app = application(desk.hub.settings.listen, Console(LiveRun(lambda: self.desk)))
         app.add_routes(web.route(each.method, each.path, self._handler(each)) for each in ROUTES)
         app.add_routes([web.get("/openapi.json", self._describe), *others])
-        self._runner = web.AppRunner(app, access_log=None, shutdown_timeout=_SHUTDOWN_WAIT_S)
+        self._connections = Connections()
+        app.middlewares.append(self._connections.watch)
+        self._runner = web.AppRunner(app, shutdown_timeout=_SHUTDOWN_WAIT_S)
 
     async def start(self) -> None:
         await self._runner.setup()
 
     def protocol_factory(self) -> Callable[[], asyncio.BaseProtocol]:
         assert self._runner.server is not None, "start() comes first"
-        return self._runner.server
+        return self._connections.factory(self._runner.server)
 
     async def shut_down(self) -> None:
         await self._runner.cleanup()
@@ -71,7 +75,11 @@ class ControlApi:
             if route.query:
                 arguments.append(convert(_query(request), route.query))
             if route.body:
-                arguments.append(convert(await _body(request), route.body))
+                limit = route.max_body_bytes or MAX_BODY_BYTES
+                body = (
+                    await _body(request, limit) if route.needs_body or request.body_exists else {}
+                )
+                arguments.append(convert(body, route.body))
             answer = await route.handler(self.desk, *arguments, **request.match_info)
             if self.desk.hub.failure.done():
                 raise ApiError(503, str(self.desk.hub.failure.result()))
@@ -88,11 +96,15 @@ def _query(request: web.Request) -> dict[str, str | None]:
     return {name: value or None for name, value in request.query.items()}
 
 
-async def _body(request: web.Request) -> dict[str, object]:
+async def _body(request: web.Request, max_bytes: int) -> dict[str, object]:
     try:
-        body = _JSON.decode(decode_text(await request.read()))
+        async with asyncio.timeout(BODY_LIMIT_S):
+            data = await request.clone(client_max_size=max_bytes).read()
+        body = _JSON.decode(decode_text(data))
+    except TimeoutError:
+        raise ApiError(408, f"the body did not arrive within {BODY_LIMIT_S:g} seconds") from None
     except web.HTTPRequestEntityTooLarge:
-        raise ApiError(413, f"the body is over the limit of {MAX_BODY_BYTES:,} bytes") from None
+        raise ApiError(413, f"the body is over the limit of {max_bytes:,} bytes") from None
     except (web.RequestPayloadError, HttpProcessingError, ConnectionError):
         raise ApiError(400, "the body is cut short, or not encoded as its headers say") from None
     except (DecodeError, UnicodeError) as error:

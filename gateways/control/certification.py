@@ -8,6 +8,7 @@ from gateways.control.desk import Count, Desk, Shape
 
 MAX_STEPS = 1_000
 MAX_TEXT = 2_000
+MAX_STATE_BYTES = 1024 * 1024  # room for that many steps, with their titles and reasons
 
 _Text = Annotated[str, Meta(max_length=MAX_TEXT)]
 

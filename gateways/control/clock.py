@@ -10,6 +10,8 @@ from exchange.settings.walker import LAST_YEAR
 from gateways.control.desk import ApiError, Desk, Shape
 
 MAX_JUMP_DAYS = 366  # nothing else is served while the timers on the way fire
+# A series whose orders wait for an opening is announced every minute of every day.
+MAX_SERIES_DAYS = 2_000
 
 
 class ClockMove(Shape, kw_only=True):
@@ -51,5 +53,18 @@ async def move(desk: Desk, request: ClockMove) -> ClockState:
         raise ApiError(400, f"one call moves the clock by at most {MAX_JUMP_DAYS} days")
     if to_eastern(target_ns).year > LAST_YEAR:
         raise ApiError(400, f"the clock cannot be moved past the year {LAST_YEAR}")
+    if target_ns - now_ns > DAY_NS:
+        _check_work(desk, target_ns - now_ns)
     desk.hub.move_clock(target_ns)
     return await read(desk)
+
+
+def _check_work(desk: Desk, jump_ns: int) -> None:
+    orders = (o for shard in desk.venue.floor.classes.values() for o in shard.ledger.live.values())
+    held = len({order.symbol for order in orders if not order.is_within("day")})
+    if held and jump_ns > (days := max(1, MAX_SERIES_DAYS // held)) * DAY_NS:
+        raise ApiError(
+            409,
+            f"{held:,} series hold orders that outlast the day, so one call moves the clock by at "
+            f"most {days * 24:,} hours; move it in steps, or cancel those orders",
+        )

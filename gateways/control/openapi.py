@@ -33,6 +33,7 @@ _ERRORS = {
     "401": "The token is missing or wrong",
     "403": "The request has a foreign Host, or comes from a page of another origin",
     "404": "Something that the request names does not exist",
+    "408": "The body came too slowly",
     "409": "It cannot take effect as things stand. Nothing was changed",
     "413": "The body is too large",
     "503": "The journal cannot be written or read, or a limit has been reached",
@@ -101,9 +102,9 @@ def _operation(route: Route, answer: _Schema, requests: "_Requests") -> _Schema:
     if is_public(route.path):
         operation["security"] = []
     if route.body:
-        statuses.append("413")
+        statuses += ["408", "413"]
         body = requests.schema(inspect.type_info(route.body))
-        operation["requestBody"] = {"required": True, "content": _as_json(body)}
+        operation["requestBody"] = {"required": route.needs_body, "content": _as_json(body)}
     done = {"description": "Done", "content": _as_json(answer)}
     return operation | {"responses": {"200": done} | _errors(*sorted(statuses))}
 

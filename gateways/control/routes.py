@@ -34,6 +34,8 @@ class Route:
     response: type[Shape]
     body: type[Shape | Fault | SessionSettings] | None = None
     query: type[Shape] | None = None
+    max_body_bytes: int | None = None  # if not the usual
+    needs_body: bool = True  # False: none is the same as {}
 
 
 class Health(Shape, kw_only=True):
@@ -111,10 +113,13 @@ ROUTES = (
     Route("DELETE", "/api/faults", faults.clear_all, faults.FaultList, query=faults.FaultQuery),
     Route("DELETE", "/api/faults/{fault_id}", faults.clear, faults.FaultState),
     Route("POST", "/api/restart", lifecycle.restart, lifecycle.Restarted),
-    Route("POST", "/api/reset", lifecycle.reset, lifecycle.Reset, body=lifecycle.ResetRequest),
+    Route(
+        "POST", "/api/reset", lifecycle.reset, lifecycle.Reset, body=lifecycle.ResetRequest,
+        needs_body=False,
+    ),
     Route("GET", "/api/certification", certification.read, certification.CertificationState),
     Route(
         "PUT", "/api/certification", certification.publish, certification.CertificationState,
-        body=certification.CertificationState,
+        body=certification.CertificationState, max_body_bytes=certification.MAX_STATE_BYTES,
     ),
 )  # fmt: skip
