@@ -142,6 +142,13 @@ class Venue:
     def has_live_order(self, session: str, cl_ord_id: str) -> bool:
         return cl_ord_id in self.floor.ports[session].live
 
+    def order_of(self, session: str, cl_ord_id: str) -> LiveOrder | None:
+        """The live order that the session now knows by this name."""
+        if (place := self.floor.ports[session].live.get(cl_ord_id)) is None:
+            return None
+        shard, order_id = place
+        return shard.ledger.live[order_id]
+
     def quote_of(self, session: str, firm: str, symbol: str, side: Side) -> LiveOrder | None:
         series = self.listing.find(symbol)
         book = self.floor.classes[series.root].books.get(series.symbol) if series else None

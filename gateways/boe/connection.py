@@ -1,8 +1,8 @@
 """One TCP connection: finds the session that its login names, then feeds it bytes and time."""
 
-import asyncio
 import re
 from collections.abc import Mapping
+from functools import partial
 from time import monotonic_ns
 
 import structlog
@@ -21,7 +21,8 @@ from gateways.boe.login import (
 from gateways.boe.port import Port
 from gateways.boe.session import PROTOCOL_VIOLATION, SILENCE_LIMIT_NS
 from gateways.hub import Hub
-from gateways.link import Link, Lobby
+from gateways.link import Lobby
+from gateways.sessions.connection import SessionConnection
 from gateways.tap import meant
 
 MAX_MESSAGE_LENGTH = 16_384
@@ -36,17 +37,13 @@ _LOGIN = re.compile(rb"\xba\xba..\x37.{0,23}", re.DOTALL)  # up to the end of it
 _log = structlog.get_logger()
 
 
-class Connection(Link):
+class Connection(SessionConnection[Port]):
     def __init__(self, hub: Hub, lobby: Lobby, dialect: Dialect, directory: Directory) -> None:
-        super().__init__(lobby)
-        self.is_lost = False
-        self._hub = hub
+        super().__init__(hub, lobby)
         self._dialect = dialect
         self._directory = directory
         self._framer = Framer(MAX_MESSAGE_LENGTH)
-        self._port: Port | None = None
-        self._timer: asyncio.TimerHandle | None = None
-        self._set_timer(monotonic_ns() + SILENCE_LIMIT_NS)
+        self._run_timers_at(monotonic_ns() + SILENCE_LIMIT_NS)
 
     def received(self, data: bytes) -> None:
         try:
@@ -69,16 +66,6 @@ class Connection(Link):
 
     def unread(self) -> bytes:
         return _LOGIN.sub(lambda login: without_password(login[0]), self._framer.pending)
-
-    def lost(self, why: str) -> None:
-        self.is_lost = True
-        if self._timer is not None:
-            self._timer.cancel()
-        port = self._port
-        if port is not None and port.link is self:
-            port.link = None
-            port.wake().disconnect(why)
-            self._hub.commit()
 
     def _read(self, data: bytes) -> None:
         session = self._port.wake() if self._port else None
@@ -113,10 +100,9 @@ class Connection(Link):
         port.session.check(login)
         if port.faults and (why := port.faults.refusal()):
             raise LoginRefusedError(DISABLED, why)
-        self._port, port.link = port, self
-        self.admit()
+        self._hold(port)
         port.wake().log_in(login, raw)
-        self._set_timer(port.session.next_timer_ns)
+        self._run_timers_at(port.session.next_timer_ns)
         return port
 
     def _unfinished(self) -> str:
@@ -133,12 +119,8 @@ class Connection(Link):
             self._port.wake().log_out(PROTOCOL_VIOLATION, why)
             self._hub.commit()
 
-    def _set_timer(self, due_ns: int) -> None:
-        """Traffic only postpones the timers, so one that fires early is simply set again."""
-        if self._timer is not None:
-            self._timer.cancel()
-        delay_s = max(due_ns - monotonic_ns(), 0) / SECOND_NS
-        self._timer = self._loop.call_later(delay_s, self._run_timers, due_ns)
+    def _run_timers_at(self, due_ns: int) -> None:
+        self._set_timer(due_ns - monotonic_ns(), partial(self._run_timers, due_ns))
 
     def _run_timers(self, due_ns: int) -> None:
         if self.is_closing or self._hub.failure.done():
@@ -152,4 +134,4 @@ class Connection(Link):
         session.run_timers()
         self._hub.commit()
         if session.is_logged_on:
-            self._set_timer(session.next_timer_ns)
+            self._run_timers_at(session.next_timer_ns)

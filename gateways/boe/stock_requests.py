@@ -32,11 +32,10 @@ class StockRequests(Requests):
         return self._order(fields, (ticker, name, bad_name), read_terms, bad_bit)
 
     def _amend(self, command: ReplaceOrder, fields: Fields) -> Reason | None:
-        place = self._hub.venue.floor.ports[self._key].live.get(command.orig_cl_ord_id)
-        if place is None:
+        live = self._hub.venue.order_of(self._key, command.orig_cl_ord_id)
+        if live is None:
             return None  # the exchange says why
-        shard, order_id = place
-        order = shard.ledger.live[order_id].terms
+        order = live.terms
         side, ord_type = fields.get("Side"), fields.get("OrdType")
         if side and (side == "1") != (order.side == "buy"):
             return _OTHER_SIDE

@@ -1,6 +1,5 @@
 """A small blocking BOE client."""
 
-import socket
 import time
 from collections import deque
 from collections.abc import Iterable, Mapping
@@ -8,7 +7,7 @@ from typing import Any
 
 from gateways.boe.codec import OPTIONS, CodecError, Dialect, Framer, Message, decode, encode
 from gateways.boe.codec.session_messages import INBOUND, RETURN_BITFIELDS, UNIT_SEQUENCES
-from gateways.client.control import TIMEOUT_S, unreachable
+from gateways.client.sockets import TIMEOUT_S, connect
 from gateways.errors import UserError
 
 HEARTBEAT_S = 1.0
@@ -28,11 +27,7 @@ class BoeSession:
         self._inbox: deque[Message] = deque()
         self._last_out = 0
         self._sent_at = time.monotonic()
-        try:
-            self._socket = socket.create_connection((host, port), TIMEOUT_S)
-        except (OSError, UnicodeError) as error:
-            raise unreachable(host, port, error) from error
-        self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self._socket = connect(host, port)
 
     def close(self) -> None:
         self._socket.close()

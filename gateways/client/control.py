@@ -6,9 +6,9 @@ from http import HTTPStatus
 from http.client import HTTPConnection, HTTPException
 from typing import Any
 
+from gateways.client.sockets import TIMEOUT_S, unreachable
 from gateways.errors import InputError, UserError
 
-TIMEOUT_S = 10
 _MAX_ANSWER_BYTES = 64 * 1024 * 1024
 
 
@@ -42,11 +42,3 @@ def authorization(token: str | None) -> dict[str, str]:
     if not (token.isascii() and token.isprintable()):
         raise InputError("the token has a character that no token has; copy it again")
     return {"Authorization": f"Bearer {token}"}
-
-
-def unreachable(host: str, port: int, error: Exception) -> UserError:
-    cause = getattr(error, "strerror", None) or error
-    return UserError(
-        f"cannot reach {host} port {port}: {cause}; "
-        "start `edgx-sim serve`, or check --host and --port"
-    )

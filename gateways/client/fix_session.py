@@ -1,6 +1,5 @@
 """A small blocking FIX 4.2 initiator with Cboe's header, on simplefix."""
 
-import socket
 import time
 from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
@@ -8,7 +7,7 @@ from datetime import UTC, datetime
 import simplefix
 from simplefix.errors import ParsingError
 
-from gateways.client.control import TIMEOUT_S, unreachable
+from gateways.client.sockets import TIMEOUT_S, connect
 from gateways.errors import UserError
 
 HEARTBEAT_S = 30
@@ -36,11 +35,7 @@ class FixSession:
         self._parser = simplefix.FixParser()
         self._next_out = 1
         self._sent_at = time.monotonic()
-        try:
-            self._socket = socket.create_connection((host, port), TIMEOUT_S)
-        except (OSError, UnicodeError) as error:
-            raise unreachable(host, port, error) from error
-        self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self._socket = connect(host, port)
 
     def close(self) -> None:
         self._socket.close()

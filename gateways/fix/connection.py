@@ -1,13 +1,13 @@
 """One TCP connection: finds the session that its Logon names, then feeds it bytes and time."""
 
-import asyncio
 import re
 import time
 from collections.abc import Mapping
+from functools import partial
 
 import structlog
 
-from exchange.model.times import NEVER_NS, SECOND_NS
+from exchange.model.times import NEVER_NS
 from gateways.faults.session import SessionFaults
 from gateways.fix.dialect import BEGIN_STRING, ENVIRONMENTS, EXCHANGE_ID, LOGON, LOGOUT, Dialect
 from gateways.fix.fields import SESSION_FIELDS as FIELDS
@@ -18,7 +18,8 @@ from gateways.fix.plain_log import PlainLog
 from gateways.fix.port import Port
 from gateways.fix.values import format_timestamp
 from gateways.hub import Hub
-from gateways.link import Link, Lobby
+from gateways.link import Lobby
+from gateways.sessions.connection import SessionConnection
 from gateways.tap import meant
 
 # One market's ports, by SenderCompID and then SenderSubID.
@@ -30,17 +31,14 @@ _SENDER_IDS = [re.compile(rb"\x01%d=([^\x01]*)" % tag) for tag in (49, 50)]
 _log = structlog.get_logger()
 
 
-class Connection(Link):
+class Connection(SessionConnection[Port]):
     def __init__(
         self, hub: Hub, lobby: Lobby, plain_log: PlainLog, dialect: Dialect, directory: Directory
     ) -> None:
-        super().__init__(lobby)
-        self._hub = hub
+        super().__init__(hub, lobby)
         self._plain_log = plain_log
         self._directory = directory
         self._framer = Framer(dialect)
-        self._port: Port | None = None
-        self._timer: asyncio.TimerHandle | None = None
         self._timer_ns = NEVER_NS
         self._garbled = 0
 
@@ -81,15 +79,6 @@ class Connection(Link):
     def unread(self) -> bytes:
         return without_passwords([self._framer.pending])[0]
 
-    def lost(self, why: str) -> None:
-        if self._timer is not None:
-            self._timer.cancel()
-        port = self._port
-        if port is not None and port.link is self:
-            port.link = None
-            port.wake().disconnect(why)
-            self._hub.commit()
-
     def _find_tap(self, first: bytes) -> None:
         """By what can be made out, so that a Logon that is garbled or half right is seen too."""
         found = (pattern.search(first) for pattern in _SENDER_IDS)
@@ -105,8 +94,7 @@ class Connection(Link):
         elif (port := self._directory[first.get(49)][first.get(50)]).link is not None:
             self._turn_away(port, first)
         else:
-            self._port, port.link = port, self
-            self.admit()
+            self._hold(port)
             port.wake().log_on(first, port.faults.refusal() if port.faults else "")
 
     def _unknown(self, logon: Message) -> str | None:
@@ -136,14 +124,10 @@ class Connection(Link):
 
     def _commit(self, port: Port) -> None:
         self._hub.commit()
-        # Traffic only postpones the timers, so one that fires early is simply set again.
         due_ns = port.session.next_timer_ns
         if due_ns < self._timer_ns and port.link is self:
-            if self._timer is not None:
-                self._timer.cancel()
             self._timer_ns = due_ns
-            delay_s = max(due_ns - time.time_ns(), 0) / SECOND_NS
-            self._timer = self._loop.call_later(delay_s, self._run_timers, port)
+            self._set_timer(due_ns - time.time_ns(), partial(self._run_timers, port))
 
     def _run_timers(self, port: Port) -> None:
         self._timer_ns = NEVER_NS

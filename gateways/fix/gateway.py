@@ -1,14 +1,13 @@
 """The FIX gateway: every FIX session of the run, as the hub and the server see them."""
 
 import asyncio
-from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from exchange.journal.records import Batch, Traffic
-from exchange.model.commands import MassCancel
+from exchange.journal.records import Batch
+from exchange.model.commands import Command, MassCancel, Tick
 from exchange.model.events import (
     CancelRejected,
     DayStarted,
@@ -20,50 +19,35 @@ from exchange.model.events import (
 )
 from exchange.model.instruments import Market
 from exchange.settings.sessions import SessionSettings
-from gateways.commit_cycle import AwakePorts
 from gateways.fix.connection import Connection
 from gateways.fix.dialect import DIALECTS
 from gateways.fix.drop_copy import DROP_ROLES, DropCopies
 from gateways.fix.mass_cancels import answer, purge_notices
-from gateways.fix.midnight import Midnight
 from gateways.fix.plain_log import PlainLog
 from gateways.fix.port import Port
 from gateways.fix.values import format_timestamp
 from gateways.hub import Hub
-from gateways.link import Lobby
+from gateways.sessions.gateway import SHUTTING_DOWN, SessionGateway, wait_for_logouts
+from gateways.sessions.midnight import Midnight
 from gateways.tap import Taps
-from gateways.traffic_store import TrafficStore
 
-LOGOUT_WAIT_S = 1.0
-_LOGOUT_POLL_S = 0.01
 _RARE_EVENTS = frozenset((FillAdjusted, MassCancelled, DayStarted))
 
 
-class FixGateway:
+class FixGateway(SessionGateway[Port]):
     def __init__(self, hub: Hub, log_path: Path, taps: Taps | None = None) -> None:
-        self._taps = Taps() if taps is None else taps
-        self._hub = hub
+        super().__init__(hub, Taps() if taps is None else taps)
         self._plain_log = PlainLog(log_path)
-        self._store = TrafficStore(hub.journal)
-        self._lobby = Lobby()
-        self._awake = AwakePorts()
-        self._ports: dict[str, Port] = {}
-        self._directories: dict[Market, dict[str, dict[str, Port]]] = defaultdict(dict)
-        self._midnight = Midnight(hub, self._ports.values())
+        self._midnight = Midnight(hub, self._change_day)
         self._copies: DropCopies | None = None
         for settings in hub.settings.sessions:
             if settings.protocol == "fix":
                 self.open(settings)
         self.plan_copies()
 
-    @property
-    def ports(self) -> Mapping[str, Port]:
-        return self._ports
-
     def open(self, settings: SessionSettings) -> Port:
-        tap = self._taps[settings.key]
-        port = self._ports[settings.key] = Port(settings, self._hub, self._store, self._awake, tap)
-        self._directories[settings.market].setdefault(settings.name, {})[settings.sub_id] = port
+        port = Port(settings, self._hub, self._store, self._awake, self._taps[settings.key])
+        self._add(settings, port)
         return port
 
     def plan_copies(self) -> None:
@@ -99,18 +83,11 @@ class FixGateway:
         if self._copies is not None:
             self._copies.report(step)
 
-    def collect(self) -> list[Traffic]:
-        return self._awake.collect()
-
-    def release(self, offset: int) -> None:
-        self._awake.release(offset)
-
     def restore(self, offset: int, batch: Batch) -> None:
-        for traffic in batch.traffic:
-            if port := self._ports.get(traffic.session):
-                port.session.restore(traffic)
-                self._store.note(offset, traffic)
-        self._midnight.restore(batch)
+        super().restore(offset, batch)
+        for step in batch.steps:
+            if type(step.command) is Tick and DayStarted in map(type, step.events):
+                self._restart_sequences()
         if self._copies is not None:
             self._copies.restore(batch)
 
@@ -133,28 +110,18 @@ class FixGateway:
         """Enough for a gateway that never listened."""
         self._plain_log.close()
 
-    def drop_links(self) -> None:
-        """As in a crash: neither the clients nor the exchange are told."""
-        for port in self._ports.values():
-            port.link = None
-        self._lobby.shut()
-
     async def shut_down(self) -> None:
         """Log every client out, give them a moment to answer, and close all connections."""
-        why = "The exchange is shutting down"
         self._lobby.clear()
         for port in self._connected():
-            port.wake().log_out(why)
+            port.wake().log_out(SHUTTING_DOWN)
         self._hub.commit()
-        for _ in range(round(LOGOUT_WAIT_S / _LOGOUT_POLL_S)):
-            if not self._connected() or self._hub.failure.done():
-                break
-            await asyncio.sleep(_LOGOUT_POLL_S)
+        await wait_for_logouts(lambda: not self._connected() or self._hub.failure.done())
         for port in self._ports.values():
             if port.link is not None:
                 port.link.drop()
                 port.link = None
-                port.wake().disconnect(why)
+                port.wake().disconnect(SHUTTING_DOWN)
         self._hub.commit()
         self._lobby.clear()
         self.close()
@@ -175,6 +142,19 @@ class FixGateway:
             if port := self._ports.get(event.session):
                 for _, msg_type, fields in answer(command, event, time):
                     port.wake().outbox.send(msg_type, fields)
+
+    def _change_day(self) -> Iterator[Command]:
+        """It commits there and then. So no batch has a session's traffic of two days, however far
+        the clock jumps, and recovery knows where the numbers restarted."""
+        why = f"End of day: both sequences start again at 1 for {self._hub.venue.trading_date}"
+        for port in self._ports.values():
+            yield from port.dismiss(why)
+        self._hub.commit()
+        self._restart_sequences()
+
+    def _restart_sequences(self) -> None:
+        for port in self._ports.values():
+            port.session.start_day()
 
     def _connected(self) -> list[Port]:
         return [port for port in self._ports.values() if port.link is not None]

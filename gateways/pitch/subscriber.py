@@ -1,12 +1,11 @@
 """The reading end of the TCP feed: its messages, and the books that they build."""
 
-import socket
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from exchange.model.prices import parse_price
-from gateways.client.control import unreachable
+from gateways.client.sockets import connect
 from gateways.errors import UserError
 from gateways.pitch.framing import Framer
 from gateways.pitch.layout import PitchError, Table
@@ -22,11 +21,7 @@ Told = dict[str, Any]
 def follow(host: str, port: int, table: Table) -> Iterator[list[Told]]:
     """What each read brought, for as long as the exchange serves."""
     framer, narrator = Framer(), Narrator(table)
-    try:
-        link = socket.create_connection((host, port), SILENCE_LIMIT_S)
-    except (OSError, UnicodeError) as error:
-        raise unreachable(host, port, error) from error
-    with link:
+    with connect(host, port, SILENCE_LIMIT_S) as link:
         try:
             if not (data := link.recv(_READ_BYTES)):
                 raise UserError(f"{host} port {port} hung up at once; the server's log says why")

@@ -14,7 +14,7 @@ SOURCES = """
     gateways.fix.message.MAX_CACHED_BYTES
     gateways.fix.groups.MAX_ENTRIES
     gateways.fix.gap.MAX_HELD_BYTES
-    gateways.fix.gateway.LOGOUT_WAIT_S
+    gateways.sessions.gateway.LOGOUT_WAIT_S
     gateways.boe.connection.MAX_MESSAGE_LENGTH
     gateways.boe.session.SILENCE_LIMIT_NS
     exchange.model.commands.MAX_QUOTES

@@ -6,7 +6,6 @@ from msgspec import structs
 
 from exchange.model import equity_rules, rules
 from exchange.model.commands import CancelOrder, Command, MassCancel, NewOrder, ReplaceOrder
-from exchange.model.orders import Order
 from exchange.model.reasons import Reason
 from exchange.venue.venue import Venue
 from gateways.fix.dialect import CANCEL, NEW_ORDER
@@ -54,9 +53,10 @@ class EquitiesRequests(Requests):
 
     def _complete_replace(self, message: Message, command: ReplaceOrder) -> Reason | None:
         """What it leaves out stays as it is."""
-        order = self._live_order(command.orig_cl_ord_id)
-        if order is None:
+        live = self._venue.order_of(self._key, command.orig_cl_ord_id)
+        if live is None:
             return None  # the exchange will say that it is unknown, or too late
+        order = live.terms
         ord_type, side, limit = message.get(40), message.get(54), message.get(44)
         is_pegged = order.how.peg is not None
         if ord_type and (ord_type == "P") != is_pegged:
@@ -76,7 +76,3 @@ class EquitiesRequests(Requests):
             return None
         command.price, bad_price = read_limit(pricing, limit)
         return bad_price
-
-    def _live_order(self, cl_ord_id: str) -> Order | None:
-        place = self._venue.floor.ports[self._key].live.get(cl_ord_id)
-        return None if place is None else place[0].ledger.live[place[1]].terms
