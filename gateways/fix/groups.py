@@ -8,8 +8,8 @@ from collections.abc import Container, Iterator, Sequence
 from typing import NamedTuple
 
 from gateways.fix.dialect import Group, tag_of
-from gateways.fix.faults import Fault, MalformedError, Problem
 from gateways.fix.fields import Field
+from gateways.fix.malformed import Flaw, MalformedError, Problem
 from gateways.fix.values import check_value
 
 MAX_ENTRIES = 32
@@ -50,7 +50,7 @@ class GroupPlaces:
                 self._entries.append(({}, {}))
             elif not self._entries or tag in self._entries[-1][0]:
                 advice = f"must open each entry of {self._fields[self._group.count_tag]}"
-                self._note(Problem(Fault.OUT_OF_ORDER, self._fields[opener], advice))
+                self._note(Problem(Flaw.OUT_OF_ORDER, self._fields[opener], advice))
                 continue
             places, groups = self._entries[-1]
             places[tag] = place
@@ -62,21 +62,21 @@ class GroupPlaces:
     def note_stray(self, tag: int) -> None:
         """One of its members has come outside it."""
         advice = f"belongs in an entry of {self._fields[self._group.count_tag]}, after its count"
-        self._note(Problem(Fault.OUT_OF_ORDER, self._fields[tag], advice))
+        self._note(Problem(Flaw.OUT_OF_ORDER, self._fields[tag], advice))
 
     def read(self, count: str, values: Sequence[str]) -> list[Entry]:
         """Raises MalformedError for the first thing wrong."""
         fields, group = self._fields, self._group
         counter, found = fields[group.count_tag], len(self._entries)
         if self.problem is not None:
-            raise MalformedError(*(self.problem if count else Problem(Fault.MISSING, counter)))
+            raise MalformedError(*(self.problem if count else Problem(Flaw.MISSING, counter)))
         if count:
             check_value(counter, count)
         if int(count or 0) != found:
             advice = f"must be {found}, the number of {fields[tag_of(group.members[0])]} fields"
-            raise MalformedError(Fault.OUT_OF_RANGE, counter, advice)
+            raise MalformedError(Flaw.OUT_OF_RANGE, counter, advice)
         if found > MAX_ENTRIES:
-            raise MalformedError(Fault.OUT_OF_RANGE, counter, f"is over {MAX_ENTRIES}")
+            raise MalformedError(Flaw.OUT_OF_RANGE, counter, f"is over {MAX_ENTRIES}")
         entries = []
         for number, (places, groups) in enumerate(self._entries, 1):
             given = {tag: values[place] for tag, place in places.items()}
@@ -85,7 +85,7 @@ class GroupPlaces:
             for tag in group.required:
                 if tag not in given:
                     advice = f"in entry {number} of {counter}"
-                    raise MalformedError(Fault.MISSING, fields[tag], advice)
+                    raise MalformedError(Flaw.MISSING, fields[tag], advice)
             nested = {tag: each.read(given[tag], values) for tag, each in groups.items()}
             entries.append(Entry(given, nested))
         return entries

@@ -13,7 +13,7 @@ from exchange.model.reasons import Reason
 from exchange.settings.sessions import SessionSettings
 from gateways.fix.dialect import CANCEL_REJECT, EXECUTION_REPORT
 from gateways.fix.equities.terms import read_ticker
-from gateways.fix.faults import Fault, MalformedError
+from gateways.fix.malformed import Flaw, MalformedError
 from gateways.fix.message import Message
 from gateways.fix.report_fields import join_fields
 from gateways.fix.terms import FIELDS, MAX_GROUP_ID, refusal
@@ -42,7 +42,7 @@ class MassCancels:
     def read(self, message: Message, now_ns: int) -> MassCancel:
         settings = self._settings
         if not message.get(60):
-            raise MalformedError(Fault.MISSING, FIELDS[60])
+            raise MalformedError(Flaw.MISSING, FIELDS[60])
         symbol, bad_symbol = read_ticker((message.get(55), message.get(65)))
         command = MassCancel(
             settings.key,

@@ -13,9 +13,9 @@ from operator import itemgetter
 from msgspec import Struct
 
 from gateways.fix.dialect import BEGIN_STRING, HEADER, LOGON, Dialect, Group, Layout, tag_of
-from gateways.fix.faults import Fault, MalformedError, Problem
 from gateways.fix.fields import DATA_AFTER
 from gateways.fix.groups import Entry, GroupPlaces, tags_within
+from gateways.fix.malformed import Flaw, MalformedError, Problem
 from gateways.fix.values import check_value
 
 # A longer message is parsed the slow way and its shape is not kept. A longer value, other than a
@@ -85,28 +85,28 @@ class Shape:
         self.known = [(tag, place) for place, tag in enumerate(numbers) if tag in known]
         # Engines put all sorts of things in a Logon or an order, but not in a Heartbeat.
         is_closed = layout.role == "admin" and self.msg_type != LOGON
-        problems = [Problem(Fault.INVALID_TAG, int(text)) for text in tags if text[0] in "-0"]
+        problems = [Problem(Flaw.INVALID_TAG, int(text)) for text in tags if text[0] in "-0"]
         in_body = False
         at = 0
         while at < len(numbers):
             tag = numbers[at]
             at += 1
             if tag in self.places:
-                problems.append(Problem(Fault.REPEATED, fields[tag]))
+                problems.append(Problem(Flaw.REPEATED, fields[tag]))
             elif tag in header or tag in body:
                 self.places[tag] = at - 1
                 if in_body and tag in HEADER.required:
-                    problems.append(Problem(Fault.OUT_OF_ORDER, fields[tag], "is a header field"))
+                    problems.append(Problem(Flaw.OUT_OF_ORDER, fields[tag], "is a header field"))
                 in_body = in_body or tag in body
                 if tag in self.groups:
                     at = self.groups[tag].take(numbers, at, known)
             elif tag in owners:
                 owners[tag].note_stray(tag)
             elif is_closed and tag in fields:
-                problems.append(Problem(Fault.MISPLACED, fields[tag]))
+                problems.append(Problem(Flaw.MISPLACED, fields[tag]))
         required = map(tag_of, HEADER.required + layout.required)
         return problems + [
-            Problem(Fault.MISSING, fields[tag]) for tag in required if tag not in self.places
+            Problem(Flaw.MISSING, fields[tag]) for tag in required if tag not in self.places
         ]
 
 
@@ -149,10 +149,10 @@ def parse(dialect: Dialect, raw: bytes) -> Message:
     shape = find_shape(dialect, values[2], tuple(tags))
     for tag, place in shape.known:
         if not values[place]:
-            problem = problem or Problem(Fault.EMPTY, dialect.fields[tag])
+            problem = problem or Problem(Flaw.EMPTY, dialect.fields[tag])
         elif len(values[place]) > MAX_CACHED_BYTES and tag != _TEXT:
             advice = f"is longer than {MAX_CACHED_BYTES} characters"
-            problem = problem or Problem(Fault.OUT_OF_RANGE, dialect.fields[tag], advice)
+            problem = problem or Problem(Flaw.OUT_OF_RANGE, dialect.fields[tag], advice)
             values[place] = ""
     return Message(raw, shape, (*values, ""), problem or shape.problem)
 
@@ -177,7 +177,7 @@ def _split(text: str) -> tuple[list[str], list[str], Problem | None]:
                 end = start + length
                 value = text[start:end]
             else:
-                problem = Problem(Fault.OUT_OF_RANGE, int(tags[-1]), f"is not the length of {tag}")
+                problem = Problem(Flaw.OUT_OF_RANGE, int(tags[-1]), f"is not the length of {tag}")
         tags.append(tag)
         values.append(value)
         at = end + 1

@@ -1,6 +1,6 @@
 """The fields of the two answers to a message that cannot be acted on."""
 
-from gateways.fix.faults import Problem
+from gateways.fix.malformed import Problem
 from gateways.fix.message import Message
 
 # An answer is delivered to whomever the message was on behalf of, and the other way round.
@@ -9,7 +9,7 @@ _UNSUPPORTED_MESSAGE_TYPE = 3
 
 
 def reject_fields(message: Message, seq: int, problem: Problem) -> str:
-    code = problem.fault.value[0]
+    code = problem.flaw.value[0]
     reason = "" if code is None else f"373={code}\x01"
     return f"{_reference(message, seq)}371={problem.tag}\x01{reason}58={problem}\x01"
 

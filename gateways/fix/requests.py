@@ -19,7 +19,7 @@ from exchange.model.orders import Order
 from exchange.model.reasons import Reason
 from exchange.model.times import SECOND_NS
 from exchange.venue.venue import Venue
-from gateways.fix.faults import Fault, MalformedError
+from gateways.fix.malformed import Flaw, MalformedError
 from gateways.fix.mass_cancels import MassCancels
 from gateways.fix.message import Message
 from gateways.fix.session import Session
@@ -107,7 +107,7 @@ class Requests(ABC):
         message.check()
         cl_ord_id, session = message.get(11), self._session
         if not cl_ord_id and not (message.get(7700) and session.settings.role == "purge"):
-            raise MalformedError(Fault.MISSING, FIELDS[11])
+            raise MalformedError(Flaw.MISSING, FIELDS[11])
         if message.get(97) == "Y" and cl_ord_id and cl_ord_id in self._recent_cancels:
             return None
         bad_id = self._bad_id if cl_ord_id and not self._cl_ord_id.fullmatch(cl_ord_id) else None
@@ -180,6 +180,6 @@ def _target(message: Message) -> tuple[str, int | None, Reason | None]:
     """OrigClOrdID and OrderID, which name the order that a cancel or a replace is about."""
     orig_id, text = message.get(41), message.get(37)
     if not (orig_id or text):
-        raise MalformedError(Fault.MISSING, FIELDS[41], f"or {FIELDS[37]} must name the order")
+        raise MalformedError(Flaw.MISSING, FIELDS[41], f"or {FIELDS[37]} must name the order")
     order_id = parse_id(text) if text else None
     return orig_id, order_id, _UNKNOWN_ID if text and order_id is None else None

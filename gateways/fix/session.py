@@ -10,9 +10,9 @@ from exchange.journal.records import Traffic
 from exchange.model.times import NEVER_NS, SECOND_NS
 from exchange.settings.sessions import SessionSettings
 from gateways.fix import dialect
-from gateways.fix.faults import Fault, MalformedError, Problem
 from gateways.fix.fields import SESSION_FIELDS as FIELDS
 from gateways.fix.gap import Gap
+from gateways.fix.malformed import Flaw, MalformedError, Problem
 from gateways.fix.message import ENVELOPE_TAGS, Message
 from gateways.fix.outbox import Outbox, Output
 from gateways.fix.passwords import without_passwords
@@ -290,7 +290,7 @@ class Session:
                 if shape.msg_type != dialect.BUSINESS_REJECT:  # two engines could trade them
                     self.outbox.send(dialect.BUSINESS_REJECT, business_reject_fields(message, seq))
             else:
-                raise MalformedError(Fault.INVALID_TYPE, FIELDS[35], "is not a type of FIX 4.2")
+                raise MalformedError(Flaw.INVALID_TYPE, FIELDS[35], "is not a type of FIX 4.2")
         except MalformedError as error:
             self._reject(message, seq, error.problem)
 
@@ -304,7 +304,7 @@ class Session:
                 first, newest = _at_least(1, message, 7), self.outbox.next_seq - 1
                 if first > newest:
                     advice = f"is past our last message, {newest}"
-                    raise MalformedError(Fault.OUT_OF_RANGE, FIELDS[7], advice)
+                    raise MalformedError(Flaw.OUT_OF_RANGE, FIELDS[7], advice)
                 last = _at_least(first, message, 16) if int(message.get(16)) else newest
                 self.outbox.resend(first, min(last, newest))
                 # The Heartbeat waits behind the replay, and so marks its end.
@@ -340,7 +340,7 @@ class Session:
     def _wrong_id(self, message: Message) -> Problem | None:
         for tag, expected in zip(ENVELOPE_TAGS, self._envelope, strict=True):
             if expected and message.get(tag) not in ("", expected):
-                return Problem(Fault.WRONG_ID, FIELDS[tag], f"must be {expected}")
+                return Problem(Flaw.WRONG_ID, FIELDS[tag], f"must be {expected}")
         return None
 
     def _check_latency(self, message: Message) -> None:
@@ -348,7 +348,7 @@ class Session:
         off_ns = abs(parse_timestamp(message.get(52)) - self.now_ns)
         if self.max_skew_s and off_ns > limit_s * SECOND_NS:
             advice = f"is over {limit_s} seconds from {self.outbox.stamp} UTC"
-            raise MalformedError(Fault.WRONG_TIME, FIELDS[52], advice)
+            raise MalformedError(Flaw.WRONG_TIME, FIELDS[52], advice)
 
     def _check_duplicate(self, message: Message, seq: int) -> None:
         """One that we have already had is ignored, if it is a believable copy."""
@@ -357,15 +357,15 @@ class Session:
             if message.shape.msg_type == dialect.SEQUENCE_RESET:
                 return
             if not message.get(122):
-                raise MalformedError(Fault.MISSING, FIELDS[122], "must come with 43=Y")
+                raise MalformedError(Flaw.MISSING, FIELDS[122], "must come with 43=Y")
             if parse_timestamp(message.get(122)) > parse_timestamp(message.get(52)):
-                raise MalformedError(Fault.WRONG_TIME, FIELDS[122], "is after SendingTime")
+                raise MalformedError(Flaw.WRONG_TIME, FIELDS[122], "is after SendingTime")
         except MalformedError as error:
             self._reject(message, seq, error.problem)
 
     def _reject(self, message: Message, seq: int, problem: Problem) -> None:
         self.outbox.send(dialect.REJECT, reject_fields(message, seq, problem))
-        if problem.fault in (Fault.WRONG_ID, Fault.WRONG_TIME):
+        if problem.fault in (Flaw.WRONG_ID, Flaw.WRONG_TIME):
             self.expel(str(problem))
 
     def _expel_for_low(self, seq: int) -> None:
@@ -375,5 +375,5 @@ class Session:
 def _at_least(least: int, message: Message, tag: int) -> int:
     value = int(message.get(tag))
     if value < least:
-        raise MalformedError(Fault.OUT_OF_RANGE, FIELDS[tag], f"must be at least {least}")
+        raise MalformedError(Flaw.OUT_OF_RANGE, FIELDS[tag], f"must be at least {least}")
     return value

@@ -8,8 +8,8 @@ from time import gmtime, strftime
 
 from exchange.model.prices import PriceRangeError, parse_price
 from exchange.model.times import MICROSECOND_NS, SECOND_NS, to_ns
-from gateways.fix.faults import Fault, MalformedError
 from gateways.fix.fields import Field
+from gateways.fix.malformed import Flaw, MalformedError
 
 WHOLE_SECOND_LENGTH = len("YYYYMMDD-HH:MM:SS")
 
@@ -91,6 +91,6 @@ def check_value(field: Field, text: str) -> None:
         except PriceRangeError:
             pass  # well formed, so it is the order that is refused and not the message
         except ValueError:
-            raise MalformedError(Fault.BAD_FORMAT, field, f"must be {expected}") from None
+            raise MalformedError(Flaw.BAD_FORMAT, field, f"must be {expected}") from None
     if field.values and (str(int(text)) if field.type == "INT" else text) not in field.values:
-        raise MalformedError(Fault.OUT_OF_RANGE, field, f"takes {', '.join(field.values)}")
+        raise MalformedError(Flaw.OUT_OF_RANGE, field, f"takes {', '.join(field.values)}")

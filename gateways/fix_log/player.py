@@ -11,7 +11,7 @@ from exchange.journal.file import JournalReader
 from exchange.model.ids import parse_id
 from gateways.fix import dialect
 from gateways.fix.equities import terms as stock_terms
-from gateways.fix.faults import MalformedError
+from gateways.fix.malformed import MalformedError
 from gateways.fix.options.terms import NAME_TAGS, read_series
 from gateways.fix_log import remarks, verdicts
 from gateways.fix_log.assumptions import Plan

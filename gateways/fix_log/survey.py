@@ -12,7 +12,7 @@ from exchange.model.times import DAY_NS, to_eastern
 from gateways.errors import InputError
 from gateways.fix import dialect
 from gateways.fix.equities import terms as stock_terms
-from gateways.fix.faults import MalformedError
+from gateways.fix.malformed import MalformedError
 from gateways.fix.options.terms import NAME_TAGS, read_series
 from gateways.fix_log import remarks
 from gateways.fix_log.entries import REPORTS, Client, Entry

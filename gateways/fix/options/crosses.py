@@ -6,7 +6,7 @@ from exchange.model.commands import NewCross
 from exchange.model.orders import CrossTerms, Leg, Order, Side
 from exchange.venue.listing import Listing
 from gateways.fix.dialect import AGENCY_TAGS, MULTILEG_CROSS, QCC_STOCK_TAGS
-from gateways.fix.faults import Fault, MalformedError
+from gateways.fix.malformed import Flaw, MalformedError
 from gateways.fix.message import Message
 from gateways.fix.options.multileg import Package, read_complex_instructions, read_package
 from gateways.fix.options.terms import (
@@ -138,9 +138,9 @@ def _allocations(message: Message, agency_side: str) -> list[tuple[bool, dict[in
     """Whether each is the agency's, and its fields with its side's. The agency's come first."""
     sides = message.entries(552)
     if sorted(side.given[54] for side in sides) != list(SIDES):
-        raise MalformedError(Fault.OUT_OF_RANGE, FIELDS[552], "must be 2: one buys, one sells")
+        raise MalformedError(Flaw.OUT_OF_RANGE, FIELDS[552], "must be 2: one buys, one sells")
     if not all(side.groups[78] for side in sides):
-        raise MalformedError(Fault.OUT_OF_RANGE, FIELDS[78], "must be at least 1 on each side")
+        raise MalformedError(Flaw.OUT_OF_RANGE, FIELDS[78], "must be at least 1 on each side")
     return [
         (side.given[54] == agency_side, side.given | allocation.given)
         for side in sorted(sides, key=lambda side: side.given[54] != agency_side)

@@ -11,7 +11,7 @@ from exchange.model.instruments import MAX_STRIKE, Right, osi_symbol, split_osi
 from exchange.model.orders import Instructions
 from exchange.model.reasons import Reason
 from gateways.fix.dialect import OPTIONS, SERIES_TAGS
-from gateways.fix.faults import Fault, MalformedError
+from gateways.fix.malformed import Flaw, MalformedError
 from gateways.fix.terms import (
     FIELDS,
     SHARED_SPELLINGS,
@@ -57,7 +57,7 @@ def read_terms(default_firm: str, values: tuple[str, ...]) -> Terms:
 
 def check_security_type(given: dict[int, str], expected: str) -> None:
     if given.get(167, expected) != expected:
-        raise MalformedError(Fault.OUT_OF_RANGE, FIELDS[167], f"must be {expected} in this message")
+        raise MalformedError(Flaw.OUT_OF_RANGE, FIELDS[167], f"must be {expected} in this message")
 
 
 def pricing_of(ord_type: str) -> Pricing:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from gateways.fix.fields import Field
 
 
-class Fault(Enum):
+class Flaw(Enum):
     """SessionRejectReason (373), where FIX 4.2 has one, and how Text (58) begins."""
 
     INVALID_TAG = 0, "Invalid tag number"
@@ -23,7 +23,7 @@ class Fault(Enum):
 
 
 class Problem(NamedTuple):
-    fault: Fault
+    flaw: Flaw
     field: Field | int  # a number if the tag is outside the dialect
     advice: str = ""
 
@@ -32,12 +32,12 @@ class Problem(NamedTuple):
         return self.field if isinstance(self.field, int) else self.field.tag
 
     def __str__(self) -> str:
-        return f"{self.fault.value[1]}: {self.field} {self.advice}".rstrip()
+        return f"{self.flaw.value[1]}: {self.field} {self.advice}".rstrip()
 
 
 class MalformedError(Exception):
     """Answered with a session-level Reject."""
 
-    def __init__(self, fault: Fault, field: Field | int, advice: str = "") -> None:
-        self.problem = Problem(fault, field, advice)
+    def __init__(self, flaw: Flaw, field: Field | int, advice: str = "") -> None:
+        self.problem = Problem(flaw, field, advice)
         super().__init__(self.problem)
