@@ -365,7 +365,7 @@ class Session:
 
     def _reject(self, message: Message, seq: int, problem: Problem) -> None:
         self.outbox.send(dialect.REJECT, reject_fields(message, seq, problem))
-        if problem.fault in (Flaw.WRONG_ID, Flaw.WRONG_TIME):
+        if problem.flaw in (Flaw.WRONG_ID, Flaw.WRONG_TIME):
             self.expel(str(problem))
 
     def _expel_for_low(self, seq: int) -> None:
