@@ -32,6 +32,16 @@ def print_banner(running: Running) -> None:
         print(text, flush=True)
 
 
+def console_url(host: str, port: int, token: str) -> str:
+    """One that a browser on this machine can open, even if the server listens on every address."""
+    url = f"http://{_address(_WILDCARDS.get(host, host), port)}/"
+    return f"{url}#token={token}" if token else url
+
+
+def _address(host: str, port: int) -> str:
+    return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+
+
 def _as_json(running: Running) -> str:
     """In the form of a log line. It is printed at any level, as it may hold the new token."""
     settings = running.hub.settings
@@ -57,7 +67,6 @@ def _lines(running: Running) -> Iterator[str]:
     hub, settings = running.hub, running.hub.settings
     speed = hub.clock.speed
     pace = "manual" if not speed else "real time" if speed == 1 else f"{speed:g} times real time"
-    host = f"[{settings.listen.host}]" if ":" in settings.listen.host else settings.listen.host
     width = max(map(len, ["Run folder", *running.ports])) + 2
 
     def row(label: str, text: str) -> str:
@@ -71,12 +80,16 @@ def _lines(running: Running) -> Iterator[str]:
     yield row("Listed", _listed(hub.venue) + crowd)
     yield ""
     for name, port in running.ports.items():
-        yield row(name, f"{'http://' if name == 'control' else ''}{host}:{port}")
+        if name == "control":
+            url = console_url(settings.listen.host, port, running.made_token)
+            yield row(name, f"{url}  (the web console and the control API)")
+        else:
+            yield row(name, _address(settings.listen.host, port))
     if running.made_token:
         yield row("Token", f"{running.made_token} (for the control API; listen.token sets one)")
     yield ""
     for session in settings.sessions[:_MAX_SESSIONS_SHOWN]:
-        yield row("Session", _describe(session, port_name(session) in running.ports))
+        yield row("Session", _describe(session))
     if (more := len(settings.sessions) - _MAX_SESSIONS_SHOWN) > 0:
         yield row("", f"and {more} more")
     if not settings.sessions:
@@ -99,9 +112,7 @@ def _listed(venue: Venue) -> str:
     return f"{series} and {stocks}" if venue.listing.series else stocks
 
 
-def _describe(session: SessionSettings, served: bool) -> str:
-    if not served:
-        return f"{session.name}/{session.sub_id} is not served: {port_name(session)} is not opened"
+def _describe(session: SessionSettings) -> str:
     if session.protocol == "boe":
         return f"{port_name(session)}: Username={session.name} SessionSubID={session.sub_id}"
     return (

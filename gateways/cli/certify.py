@@ -49,8 +49,13 @@ def certify(
     protocol: Annotated[
         Literal["fix", "boe"] | None, typer.Option(help="The session's, if its name does not tell.")
     ] = None,
-    market: Annotated[Literal["options", "equities"] | None, typer.Option(help="Likewise.")] = None,
-    sub_id: Annotated[str, typer.Option(metavar="ID", help="Likewise.")] = "",
+    market: Annotated[
+        Literal["options", "equities"] | None,
+        typer.Option(help="The session's, if its name does not tell."),
+    ] = None,
+    sub_id: Annotated[
+        str, typer.Option(metavar="ID", help="The session's SenderSubID or SessionSubID.")
+    ] = "",
     list_suites: Annotated[bool, typer.Option("--list", help="List the built-in suites.")] = False,
     show: Annotated[
         str, typer.Option("--print", metavar="NAME", help="Print a built-in suite, to copy.")

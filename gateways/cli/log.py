@@ -63,7 +63,9 @@ def log(
     show: Annotated[
         Literal["all", "messages", "events", "commands"], typer.Option(help="What to list.")
     ] = "all",
-    form: Annotated[Literal["text", "jsonl", "csv"], typer.Option("--format")] = "text",
+    form: Annotated[
+        Literal["text", "jsonl", "csv"], typer.Option("--format", help="How to print each entry.")
+    ] = "text",
     as_json: Annotated[bool, typer.Option("--json", help="The same as --format jsonl.")] = False,
 ) -> None:
     """List a run's messages, commands and events, decoded."""

@@ -41,8 +41,12 @@ def order(
         typer.Option(case_sensitive=False, help="Default: C, a Customer; for a stock A."),
     ] = None,
     tif: Annotated[Duration, typer.Option(case_sensitive=False, help="Time in force.")] = "day",
-    open_close: Annotated[OpenClose, typer.Option(case_sensitive=False)] = "open",
-    routing: Annotated[Routing, typer.Option(case_sensitive=False)] = "route",
+    open_close: Annotated[
+        OpenClose, typer.Option(case_sensitive=False, help="Opens or closes an options position.")
+    ] = "open",
+    routing: Annotated[
+        Routing, typer.Option(case_sensitive=False, help="Whether it may route, or only post.")
+    ] = "route",
     min_qty: Annotated[int | None, typer.Option(min=1, help="For a book_only IOC.")] = None,
     max_floor: Annotated[int | None, typer.Option(min=1, help="The size to display.")] = None,
     preferred: Annotated[
