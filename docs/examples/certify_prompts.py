@@ -1,11 +1,14 @@
 """Follows `edgx-sim certify` through its control port, in place of a person reading the screen.
 
 The example clients take their orders from here, as yours would from its strategy or a test harness.
+If the control API has a token, put it in EDGX_SIM_TOKEN.
 """
 
 import itertools
 import json
+import os
 import time
+from urllib.error import HTTPError
 from urllib.request import ProxyHandler, build_opener
 
 GONE_S = 1  # an exchange that `certify` started stops with the run
@@ -17,6 +20,8 @@ class Prompts:
         self.is_over = False
         self.step = ""
         self._opener = build_opener(ProxyHandler({}))
+        if token := os.environ.get("EDGX_SIM_TOKEN"):
+            self._opener.addheaders.append(("Authorization", f"Bearer {token}"))
         self._answered = None
         self._heard_at = None  # stays None until a run is under way
 
@@ -28,7 +33,9 @@ class Prompts:
         """What to send now, if anything: such as {"send": "cancel", "orig_cl_ord_id": "A1"}."""
         try:
             state = self.get("/api/certification")
-        except OSError:
+        except OSError as error:
+            if isinstance(error, HTTPError) and error.code == 401:
+                raise SystemExit("Set EDGX_SIM_TOKEN to the control API's token.") from None
             self.is_over = bool(self._heard_at) and time.monotonic() - self._heard_at > GONE_S
             return None
         if state["status"] != "running":

@@ -76,10 +76,21 @@ def trade(client, prompts):
             orders.apply(message)
 
 
+def check_dictionary(settings):
+    """QuickFIX aborts the process if the file is missing, or empty."""
+    defaults = settings.get()
+    if defaults.has("DataDictionary"):
+        path = Path(defaults.getString("DataDictionary"))
+        if not (path.is_file() and path.stat().st_size):
+            command = f"edgx-sim dictionary options > {path}"
+            sys.exit(f"No data dictionary. Write it with: {command} (for stocks: equities)")
+
+
 def main(settings_path=None, control_url="http://127.0.0.1:8080"):
     client = Client()
     try:
         settings = fix.SessionSettings(settings_path or str(Path(__file__).with_suffix(".cfg")))
+        check_dictionary(settings)
         store, log = fix.FileStoreFactory(settings), fix.FileLogFactory(settings)
         initiator = fix.SocketInitiator(client, store, settings, log)
     except fix.ConfigError as error:

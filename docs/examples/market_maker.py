@@ -1,7 +1,7 @@
 """A market maker for one series: it reads PITCH over TCP, and joins the best prices over BOE.
 
     edgx-sim serve
-    python market_maker.py [--symbol XYZ270115C00055000]
+    python market_maker.py [--symbol OSI_SYMBOL]
 
 It needs only the standard library. A real one would price options itself, and recover its session.
 """
