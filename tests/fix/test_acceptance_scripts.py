@@ -107,5 +107,5 @@ def test_a_script_said_to_differ_does_differ(name, run):
 
 
 def test_the_docs_name_exactly_the_scripts_that_differ():
-    docs = "".join(path.read_text() for path in (ROOT / "docs").glob("fidelity*.md"))
+    docs = (ROOT / "docs/fidelity.md").read_text(encoding="utf-8")
     assert {name for name in SCRIPTS if f"`{name}`" in docs} == set(DIFFERENCES)

@@ -12,7 +12,7 @@ from exchange.settings.sessions import SessionSettings
 
 ROOT = Path(__file__).parents[2]
 PAGE = (ROOT / "docs" / "rules.md").read_text(encoding="utf-8")
-ROWS = re.findall(r"(?m)^\| (\d+\.\S+)(?: †)? \|.*\|(.*)\|(.*)\|$", PAGE)
+ROWS = re.findall(r"(?m)^\| (\d+\.\S+|forced by a fault)(?: †)? \|.*\|(.*)\|(.*)\|$", PAGE)
 
 
 @pytest.mark.parametrize("market", [rules, equity_rules])
