@@ -38,7 +38,7 @@ def test_a_reset_leaves_nothing_of_the_run_but_its_folder(serve):
     server.post("/api/series", symbol="XYZ270115C00060000")
     algo.drain()
 
-    answer = server.post("/api/reset")
+    _, answer = server.request("POST", "/api/reset")
     assert answer == {
         "dropped": ["options-fix:ALGO:0001"],
         "data_dir": str(server.data_dir / "resets/000001"),
