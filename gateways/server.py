@@ -14,16 +14,17 @@ import structlog
 from exchange.journal.file import JournalError, JournalReader
 from exchange.settings.schema import Settings
 from exchange.settings.sessions import SessionSettings
-from gateways.boe.login import with_known_passwords
 from gateways.control.access import new_token, with_token
 from gateways.errors import UserError
-from gateways.host import Host, Origin, Run
-from gateways.hub import Hub
-from gateways.parts import LISTENERS
+from gateways.inputs.settings_file import load_settings, packaged_file
 from gateways.pitch.gateway import recovery_ports
-from gateways.ports import bind_ports, clear_ready_file, write_ready_file
-from gateways.run_folder import RunFolder, Runs
-from gateways.settings_file import load_settings, packaged_file
+from gateways.process.host import Host, Origin, Run
+from gateways.process.parts import LISTENERS
+from gateways.process.ports import bind_ports
+from gateways.process.ready_file import clear_ready_file, write_ready_file
+from gateways.run.hub import Hub
+from gateways.run.passwords import with_known_passwords
+from gateways.run.run_folder import RunFolder, Runs
 
 OPEN_FILES = 10_240  # the most that macOS grants
 

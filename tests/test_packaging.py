@@ -37,7 +37,7 @@ def test_the_wheel_runs_the_demo_from_any_folder_and_its_first_order_fills(tmp_p
     assert "edgx-sim = gateways.cli:main" in entry_points.read_text()
 
     where = {"cwd": tmp_path, "env": {**os.environ, "PYTHONPATH": str(site)}}
-    find = "from gateways.settings_file import packaged_file; print(packaged_file('demo.toml'))"
+    find = "import gateways.inputs.settings_file as s; print(s.packaged_file('demo.toml'))"
     demo = site / "gateways/config/demo.toml"
     assert run(sys.executable, "-c", find, **where).stdout.strip() == str(demo)
     demo.write_text(with_ports(demo.read_text()))  # the default ports may be in use

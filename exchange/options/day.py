@@ -15,7 +15,7 @@ from exchange.model.orders import Carried
 from exchange.model.reasons import Reason
 from exchange.model.times import MILLISECOND_NS, SECOND_NS, at
 from exchange.options.series_book import SeriesBook
-from exchange.options.shard import HALTED, SERIES_EXPIRED, ClassShard
+from exchange.options.simple_shard import HALTED, SERIES_EXPIRED, SimpleShard
 from exchange.settings.fields import Band, look_up
 
 UPDATES_BEFORE_OPEN_NS = 3_600 * SECOND_NS
@@ -29,7 +29,7 @@ _DAY_OVER = Reason(reasons.EXPIRED, "expired at the close", rules.DAY)
 
 
 class ClassDay:
-    def __init__(self, shard: ClassShard) -> None:
+    def __init__(self, shard: SimpleShard) -> None:
         self._shard = shard
         self._ledger = shard.ledger
         self._settings = shard.options.settings

@@ -25,10 +25,10 @@ from exchange.options.complex.checks import invalid_terms
 from exchange.options.complex.strategies import NOT_IN_FULL, Strategies
 from exchange.options.matching import would_rest_at
 from exchange.options.series_book import SeriesBook
-from exchange.options.shard import ClassShard
+from exchange.options.simple_shard import SimpleShard
 
 
-class OptionsShard(ClassShard):
+class OptionsShard(SimpleShard):
     def __init__(self, ledger: Ledger, options: ClassRules, series: list[Series]) -> None:
         super().__init__(ledger, options, series)
         self.strategies = Strategies(self)

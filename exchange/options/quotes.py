@@ -12,7 +12,7 @@ from exchange.options.options_shard import OptionsShard
 from exchange.options.posting import cannot_post
 from exchange.options.protections import bids_through_strike
 from exchange.options.series_book import SeriesBook
-from exchange.options.shard import ClassShard
+from exchange.options.simple_shard import SimpleShard
 
 MAX_QUOTES_IN_SERIES = 2_000  # ours: a session may name any firm, and quotes are not open orders
 
@@ -44,7 +44,7 @@ def update_quotes(
 
 
 def _lift_passed(
-    shard: ClassShard, update: UpdateQuotes, books: list[SeriesBook | None]
+    shard: SimpleShard, update: UpdateQuotes, books: list[SeriesBook | None]
 ) -> set[LiveOrder]:
     """A new bid never meets the offer it supersedes: that leaves the book and the feed first. The
     rest wait their turn, so that an auction which this message ends has a market to go by."""
@@ -69,7 +69,7 @@ def _only_rests(how: Instructions) -> bool:
 
 
 def _move(
-    shard: ClassShard, book: SeriesBook, update: UpdateQuotes, quote: Quote
+    shard: SimpleShard, book: SeriesBook, update: UpdateQuotes, quote: Quote
 ) -> QuoteResult | None:
     """Most quotes replace a resting one on the same instructions, short of the NBBO, so that no
     rule has anything to say. This does for those just what `_apply` would; for others, nothing."""
@@ -114,7 +114,7 @@ def _stays(old: LiveOrder, quote: Quote, update: UpdateQuotes) -> bool:
 
 
 def _apply(
-    shard: ClassShard,
+    shard: SimpleShard,
     book: SeriesBook,
     update: UpdateQuotes,
     quote: Quote,
@@ -151,7 +151,7 @@ def _apply(
     return QuoteResult("moved" if old else "new", order.order_id, takes=order.filled > 0)
 
 
-def _supersede(shard: ClassShard, book: SeriesBook, old: LiveOrder, new: LiveOrder) -> None:
+def _supersede(shard: SimpleShard, book: SeriesBook, old: LiveOrder, new: LiveOrder) -> None:
     """The new quote takes over the old one's ID, unless it has another posting instruction."""
     was, now, own_id = old.terms.how, new.terms.how, new.order_id
     if (was.routing, was.slide) == (now.routing, now.slide):
@@ -177,7 +177,7 @@ def _is_full(book: SeriesBook) -> bool:
 
 
 def _refusal(
-    shard: ClassShard, book: SeriesBook, order: LiveOrder, old: LiveOrder | None
+    shard: SimpleShard, book: SeriesBook, order: LiveOrder, old: LiveOrder | None
 ) -> Reason | None:
     how = order.terms.how
     if reason := off_tick(order.limit, book.options.ticks, rules.INCREMENTS):

@@ -7,7 +7,12 @@ from exchange.model.orders import Leg
 from exchange.venue.listing import Listing
 from gateways.boe.codec.layout import Fields
 from gateways.boe.report_fields import event_fields
-from gateways.order_entry import OPEN_CLOSE_CODES, SHORT_SALE_CODES, SIDE_CODES, contra_broker
+from gateways.sessions.order_entry import (
+    OPEN_CLOSE_CODES,
+    SHORT_SALE_CODES,
+    SIDE_CODES,
+    contra_broker,
+)
 
 # They describe the package, and would mislead on a leg.
 _NOT_ON_LEGS = ("AvgPx", "DayOrderQty", "DayCumQty", "DayAvgPx")

@@ -11,7 +11,7 @@ from exchange.model.reasons import Reason
 from gateways.boe import options_terms
 from gateways.boe.codec.layout import Fields
 from gateways.boe.terms import Items, Terms, printable, refusal
-from gateways.order_entry import OPEN_CLOSE, SHORT_SALES, SIDES
+from gateways.sessions.order_entry import OPEN_CLOSE, SHORT_SALES, SIDES
 
 CHOICES = options_terms.CHOICES | {
     "OrdType": ("1", "2"),

@@ -20,10 +20,10 @@ from gateways.boe.login import (
 )
 from gateways.boe.port import Port
 from gateways.boe.session import PROTOCOL_VIOLATION, SILENCE_LIMIT_NS
-from gateways.hub import Hub
-from gateways.link import Lobby
+from gateways.run.hub import Hub
 from gateways.sessions.connection import SessionConnection
-from gateways.tap import meant
+from gateways.transport.link import Lobby
+from gateways.transport.tap import meant
 
 MAX_MESSAGE_LENGTH = 16_384
 

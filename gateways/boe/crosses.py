@@ -13,7 +13,7 @@ from gateways.boe.codec.layout import Fields
 from gateways.boe.complex_terms import CHOICES, read_positions, read_terms
 from gateways.boe.requests import BAD_ID, Named
 from gateways.boe.terms import echo_of, first_fault, not_simulated, printable, refusal
-from gateways.order_entry import CL_ORD_ID, SIDES
+from gateways.sessions.order_entry import CL_ORD_ID, SIDES
 
 MAX_ALLOCATIONS = 11
 

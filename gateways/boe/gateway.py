@@ -23,10 +23,10 @@ from gateways.boe.codec import DIALECTS
 from gateways.boe.connection import Connection
 from gateways.boe.port import Port
 from gateways.boe.session import ADMINISTRATIVE
-from gateways.hub import Hub
+from gateways.run.hub import Hub
 from gateways.sessions.gateway import SHUTTING_DOWN, SessionGateway, wait_for_logouts
 from gateways.sessions.midnight import Midnight
-from gateways.tap import Taps
+from gateways.transport.tap import Taps
 
 _ANSWERS = (CancelRejected, MassCancelled, QuotesUpdated, StrategyDefined)
 

@@ -4,9 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from hmac import compare_digest
 
-from msgspec import structs
-
-from exchange.settings.schema import Settings
 from exchange.settings.sessions import SessionSettings
 from gateways.boe.codec.layout import HEADER, CodecError, Dialect, Fields
 from gateways.boe.codec.session_messages import (
@@ -17,6 +14,7 @@ from gateways.boe.codec.session_messages import (
     UNIT_SEQUENCES,
 )
 from gateways.boe.codec.wire import read_body
+from gateways.run.passwords import UNKNOWN_PASSWORD
 
 ACCEPTED = "A"
 NOT_AUTHORIZED = "N"
@@ -30,7 +28,6 @@ MALFORMED = "M"
 
 _WRONG_CREDENTIALS = "Wrong Username or Password"
 _PASSWORD_FORGOTTEN = "Passwords are not stored: use --config or POST /api/sessions"
-_UNKNOWN_PASSWORD = "\0"  # settings take only printable ones
 
 
 class LoginRefusedError(Exception):
@@ -103,7 +100,7 @@ def authenticate(login: Login, sessions: Mapping[str, SessionSettings]) -> Sessi
         raise LoginRefusedError(NOT_AUTHORIZED, _WRONG_CREDENTIALS)
     if (settings := sessions.get(login.sub_id)) is None:
         raise LoginRefusedError(INVALID_SESSION, "This Username has no such SessionSubID")
-    if settings.password == _UNKNOWN_PASSWORD:
+    if settings.password == UNKNOWN_PASSWORD:
         raise LoginRefusedError(DISABLED, _PASSWORD_FORGOTTEN)
     if not compare_digest(login.password.encode(), settings.password.encode()):
         raise LoginRefusedError(NOT_AUTHORIZED, _WRONG_CREDENTIALS)
@@ -116,16 +113,3 @@ def without_password(raw: bytes) -> bytes:
     blanked = bytearray(raw)
     blanked[PASSWORD_BYTES] = bytes(len(raw[PASSWORD_BYTES]))
     return bytes(blanked)
-
-
-def with_known_passwords(recorded: Settings, demo: Settings) -> Settings:
-    """For a run resumed from its journal alone, which has no passwords. Unless it is the demo,
-    they are marked as unknown, so that a blank one does not let a client in."""
-    if (recorded.sessions, recorded.classes) == (demo.without_passwords().sessions, demo.classes):
-        return structs.replace(recorded, sessions=demo.sessions)
-    return structs.replace(recorded, sessions=tuple(map(with_unknown_password, recorded.sessions)))
-
-
-def with_unknown_password(session: SessionSettings) -> SessionSettings:
-    is_boe = session.protocol == "boe"
-    return structs.replace(session, password=_UNKNOWN_PASSWORD) if is_boe else session

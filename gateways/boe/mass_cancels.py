@@ -8,7 +8,7 @@ from exchange.model.reasons import Reason
 from exchange.settings.sessions import SessionSettings
 from gateways.boe.codec.layout import Fields
 from gateways.boe.terms import Choices, first_fault, printable, refusal
-from gateways.mass_cancel_inst import INSTRUCTIONS, instructed
+from gateways.sessions.mass_cancel_inst import INSTRUCTIONS, instructed
 
 _LEGACY = {"1": ("A", "M"), "2": ("F", "M"), "3": ("A", "S"), "4": ("F", "S")}
 

@@ -19,8 +19,8 @@ from gateways.boe.options_terms import CHOICES, read_series, read_terms
 from gateways.boe.requests import Named, Requests
 from gateways.boe.session import Session
 from gateways.boe.terms import faults, first_fault, not_simulated, printable, refusal
-from gateways.hub import Hub
-from gateways.order_entry import RepeatLimit
+from gateways.run.hub import Hub
+from gateways.sessions.order_entry import RepeatLimit
 
 IDENTICAL_RESETS = 1  # a second
 

@@ -22,7 +22,7 @@ from gateways.boe.terms import (
     read_common,
     refusal,
 )
-from gateways.order_entry import OPEN_CLOSE, PRICED_TYPES, SIDES, SLIDES, TIMES_IN_FORCE
+from gateways.sessions.order_entry import OPEN_CLOSE, PRICED_TYPES, SIDES, SLIDES, TIMES_IN_FORCE
 
 CAPACITIES = tuple("CUFBJMN")
 RIGHTS: dict[str, Right] = {"0": "put", "1": "call"}

@@ -13,10 +13,10 @@ from gateways.boe.outbox import Replay
 from gateways.boe.reports import Reports
 from gateways.boe.session import ADMINISTRATIVE, Session
 from gateways.boe.stock_requests import StockRequests
-from gateways.hub import Hub
+from gateways.run.hub import Hub
 from gateways.sessions.port import AwakePorts, SessionPort
-from gateways.tap import Tap
-from gateways.traffic_store import TrafficStore
+from gateways.sessions.traffic_store import TrafficStore
+from gateways.transport.tap import Tap
 
 _log = structlog.get_logger()
 

@@ -14,7 +14,7 @@ from gateways.boe.codec.wire import read_body
 from gateways.boe.options_terms import CAPACITIES, CHOICES
 from gateways.boe.outbox import Outbox
 from gateways.boe.terms import echo_of, faults, printable
-from gateways.order_entry import CL_ORD_ID, OPEN_CLOSE, SIDES
+from gateways.sessions.order_entry import CL_ORD_ID, OPEN_CLOSE, SIDES
 
 _POSTING: dict[str, tuple[Routing, Slide | None]] = {
     "P": ("post_only", None),

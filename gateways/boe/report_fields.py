@@ -9,7 +9,7 @@ from exchange.model.prices import average_price
 from exchange.model.times import MICROSECOND_NS
 from gateways.boe.codec.layout import Fields
 from gateways.boe.terms import echoed_fields
-from gateways.order_entry import (
+from gateways.sessions.order_entry import (
     LIQUIDITY_CODES,
     OPEN_CLOSE_CODES,
     PEG_CODES,

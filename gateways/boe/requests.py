@@ -18,8 +18,8 @@ from gateways.boe.codec.wire import read_body, wrong_type
 from gateways.boe.mass_cancels import read_mass_cancel
 from gateways.boe.session import Session
 from gateways.boe.terms import Choices, Echo, Items, Terms, echo_of, first_fault, printable, refusal
-from gateways.hub import Hub
-from gateways.order_entry import CL_ORD_ID, STOP_TYPES, RateWindow, RepeatLimit
+from gateways.run.hub import Hub
+from gateways.sessions.order_entry import CL_ORD_ID, STOP_TYPES, RateWindow, RepeatLimit
 
 IDENTICAL_MASS_CANCELS = 20  # a second
 

@@ -9,7 +9,7 @@ from gateways.boe.codec.layout import Fields
 from gateways.boe.requests import Requests
 from gateways.boe.stock_terms import CHOICES, read_terms, read_ticker
 from gateways.boe.terms import echo_of, refusal
-from gateways.order_entry import PEGGED_TYPE, SHORT_SALES
+from gateways.sessions.order_entry import PEGGED_TYPE, SHORT_SALES
 
 _OTHER_SIDE = refusal("Side can change only among 2, 5 and 6")
 _OTHER_TYPE = refusal("OrdType cannot change to P, or from it", rule=equity_rules.PEG_TERMS)

@@ -19,7 +19,7 @@ from gateways.boe.terms import (
     read_common,
     refusal,
 )
-from gateways.order_entry import (
+from gateways.sessions.order_entry import (
     EQUITY_SLIDES,
     EQUITY_TIMES_IN_FORCE,
     PEGGED_TYPE,

@@ -13,7 +13,7 @@ from exchange.model.reasons import Reason
 from exchange.model.times import MICROSECOND_NS, NEVER_NS
 from gateways.boe.codec.fields import FIELDS
 from gateways.boe.codec.layout import Fields
-from gateways.order_entry import ROUTINGS, SPELLINGS, STOP_TYPES
+from gateways.sessions.order_entry import ROUTINGS, SPELLINGS, STOP_TYPES
 
 Echo = tuple[tuple[str, str], ...]
 Items = tuple[tuple[str, Any], ...]  # fields, as the key of a cache

@@ -19,8 +19,8 @@ from gateways.capture.hex_text import parse_hex
 from gateways.capture.packets import Packet, is_capture, read_packets
 from gateways.capture.reassembly import Piece, Reassembly
 from gateways.errors import InputError
+from gateways.inputs.text_files import decode_text
 from gateways.pitch.messages import FeedName
-from gateways.text_files import decode_text
 
 MAX_PLAIN_BYTES = 256 * 1024 * 1024  # a capture is read as it goes, and has no limit
 

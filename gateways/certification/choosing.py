@@ -13,7 +13,7 @@ from exchange.settings.walker import SettingsError, convert, shown, suggest
 from gateways.certification.own_exchange import staged_only
 from gateways.certification.suites.model import Suite
 from gateways.errors import InputError
-from gateways.settings_file import load_settings, packaged_file
+from gateways.inputs.settings_file import load_settings, packaged_file
 
 BOE_PASSWORD = "secret"
 _MAX_NAMED = 8

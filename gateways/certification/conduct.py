@@ -12,7 +12,7 @@ from exchange.model.times import SECOND_NS
 from gateways.certification.conduct_orders import KnownOrders
 from gateways.certification.results import MISCONDUCT, Finding
 from gateways.certification.wire import REQUEST_KINDS, WireMessage
-from gateways.order_entry import RateWindow
+from gateways.sessions.order_entry import RateWindow
 
 CODES = tuple(MISCONDUCT)
 MAX_FINDINGS_PER_CODE = 20

@@ -15,8 +15,8 @@ from gateways.certification.patience import Patience
 from gateways.certification.runner import Progress, Runner
 from gateways.certification.suites.matching import mismatch
 from gateways.certification.suites.model import Suite, Variant
-from gateways.parts import LISTENERS
-from gateways.settings_file import load_settings, packaged_file
+from gateways.inputs.settings_file import load_settings, packaged_file
+from gateways.process.parts import LISTENERS
 
 
 def run_scenario(

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from exchange.model.instruments import Market
-from gateways import order_entry
+from gateways.sessions import order_entry
 
 # As they are.
 _COPIED = {

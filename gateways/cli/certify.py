@@ -84,7 +84,7 @@ def certify(
     from gateways.certification.control_client import ControlClient
     from gateways.certification.patience import Patience
     from gateways.cli.certify_run import Plan, certify_at, certify_here
-    from gateways.ports import clear_ready_file
+    from gateways.process.ready_file import clear_ready_file
 
     if ready_file:
         clear_ready_file(ready_file)

@@ -21,10 +21,10 @@ from gateways.certification.runner import Progress, Runner
 from gateways.certification.suites.model import Suite
 from gateways.cli.checklist import Checklist, tally
 from gateways.control.access import new_token, with_token
-from gateways.environment import with_listen_environment
 from gateways.errors import InputError, UserError
-from gateways.ports import clear_ready_file, write_ready_file
-from gateways.settings_file import load_settings
+from gateways.inputs.environment import with_listen_environment
+from gateways.inputs.settings_file import load_settings
+from gateways.process.ready_file import clear_ready_file, write_ready_file
 
 _LOG_POLL_S = 0.5
 _MAX_WARNINGS = 20

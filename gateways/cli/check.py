@@ -13,7 +13,7 @@ def check(
 ) -> None:
     """Validate a settings file. Exits 2, naming the key, if it is at fault."""
     from exchange.settings.checks import series_count
-    from gateways.settings_file import load_settings
+    from gateways.inputs.settings_file import load_settings
 
     settings = load_settings(file)
     series = sum(map(series_count, settings.classes.values()))

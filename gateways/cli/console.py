@@ -33,7 +33,7 @@ def console(
     from gateways.console.site import Console
     from gateways.control.app import application
     from gateways.logs import configure_logs
-    from gateways.ports import clear_ready_file, write_ready_file
+    from gateways.process.ready_file import clear_ready_file, write_ready_file
 
     configure_logs()
     signal.signal(signal.SIGTERM, signal.default_int_handler)

@@ -41,8 +41,8 @@ def import_log(
     import structlog
 
     from gateways.fix_log.importer import import_logs
+    from gateways.inputs.settings_file import load_settings
     from gateways.logs import configure_logs
-    from gateways.settings_file import load_settings
 
     configure_logs()
     structlog.configure(wrapper_class=structlog.make_filtering_bound_logger(logging.ERROR))

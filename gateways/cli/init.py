@@ -14,7 +14,7 @@ def init(
 ) -> None:
     """Write a commented settings file to start from."""
     from gateways.cli.invocation import own_command
-    from gateways.settings_file import packaged_file
+    from gateways.inputs.settings_file import packaged_file
 
     example = packaged_file("example.toml").read_bytes()
     try:

@@ -9,13 +9,13 @@ from exchange.settings.schema import Settings
 from gateways import server
 from gateways.cli.banner import print_banner
 from gateways.cli.output import printable
-from gateways.environment import with_listen_environment
 from gateways.errors import InputError
+from gateways.inputs.environment import with_listen_environment
+from gateways.inputs.settings_file import load_settings
 from gateways.logs import configure_logs
-from gateways.playback import Branch, Playback
-from gateways.ports import clear_ready_file
-from gateways.run_folder import DEFAULT_PARENT
-from gateways.settings_file import load_settings
+from gateways.process.playback import Branch, Playback
+from gateways.process.ready_file import clear_ready_file
+from gateways.run.run_folder import DEFAULT_PARENT
 
 
 class Outputs(NamedTuple):

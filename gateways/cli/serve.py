@@ -62,9 +62,9 @@ def serve(
 
 
 def _serve(config: Path | None, data_dir: Path | None, ready_file: Path | None) -> None:
-    from gateways.environment import with_environment
-    from gateways.ports import clear_ready_file
-    from gateways.settings_file import configured_file, load_settings
+    from gateways.inputs.environment import with_environment
+    from gateways.inputs.settings_file import configured_file, load_settings
+    from gateways.process.ready_file import clear_ready_file
 
     config = config or configured_file()
     if ready_file:

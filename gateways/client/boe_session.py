@@ -7,8 +7,8 @@ from typing import Any
 
 from gateways.boe.codec import OPTIONS, CodecError, Dialect, Framer, Message, decode, encode
 from gateways.boe.codec.session_messages import INBOUND, RETURN_BITFIELDS, UNIT_SEQUENCES
-from gateways.client.sockets import TIMEOUT_S, connect
 from gateways.errors import UserError
+from gateways.transport.outgoing import TIMEOUT_S, connect
 
 HEARTBEAT_S = 1.0
 

@@ -6,8 +6,8 @@ from http import HTTPStatus
 from http.client import HTTPConnection, HTTPException
 from typing import Any
 
-from gateways.client.sockets import TIMEOUT_S, unreachable
 from gateways.errors import InputError, UserError
+from gateways.transport.outgoing import TIMEOUT_S, unreachable
 
 _MAX_ANSWER_BYTES = 64 * 1024 * 1024
 

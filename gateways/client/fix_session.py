@@ -7,8 +7,8 @@ from datetime import UTC, datetime
 import simplefix
 from simplefix.errors import ParsingError
 
-from gateways.client.sockets import TIMEOUT_S, connect
 from gateways.errors import UserError
+from gateways.transport.outgoing import TIMEOUT_S, connect
 
 HEARTBEAT_S = 30
 

@@ -9,7 +9,7 @@ from exchange.model.instruments import split_osi
 from exchange.model.orders import Capacity, OpenClose, Peg, Routing, Short, Side
 from exchange.model.prices import format_price
 from gateways.client.fix_session import Fields, Message, utc_timestamp
-from gateways.order_entry import (
+from gateways.sessions.order_entry import (
     OPEN_CLOSE_CODES,
     PEG_CODES,
     SHORT_SALE_CODES,

@@ -24,7 +24,7 @@ from gateways.console.request import Json, ScreenQuery
 from gateways.console.screen import market_panels, wants
 from gateways.control import certification, faults, sessions
 from gateways.control.desk import ApiError, Desk
-from gateways.hub import Hub
+from gateways.run.hub import Hub
 
 REFRESH_MS = 250
 MAX_REFRESH_MS = 2_000

@@ -20,8 +20,8 @@ from gateways.control.connections import Connections
 from gateways.control.desk import ApiError, Desk
 from gateways.control.openapi import document
 from gateways.control.routes import ROUTES, Route
-from gateways.history import HistoryError
-from gateways.text_files import decode_text
+from gateways.inputs.text_files import decode_text
+from gateways.run.history import HistoryError
 
 log = structlog.get_logger()
 

@@ -26,7 +26,7 @@ from gateways.control.desk import (
 )
 from gateways.control.order_state import OrderState, just_entered
 from gateways.control.orders import Party, instructions, instrument
-from gateways.history import PastAuction
+from gateways.run.history import PastAuction
 
 AuctionStatus = Literal["running", "ended"]
 

@@ -19,8 +19,8 @@ from exchange.settings.sessions import SessionSettings
 from exchange.settings.walker import shown
 from exchange.venue import Venue
 from gateways.faults.injector import Injector, Port
-from gateways.history import History
-from gateways.hub import Hub
+from gateways.run.history import History
+from gateways.run.hub import Hub
 
 MAX_PAGE = 1_000
 

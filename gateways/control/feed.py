@@ -10,10 +10,10 @@ from msgspec import json
 
 from exchange.settings.walker import shown, suggest
 from gateways.control.desk import ApiError
-from gateways.link import Replay
 from gateways.pitch.feed import Feed
 from gateways.pitch.framing import read_block
 from gateways.pitch.narrator import Narrator
+from gateways.transport.link import Replay
 
 MAX_SOCKETS = 16
 MAX_BACKLOG_BYTES = 4 * 1024 * 1024  # of PITCH, before it becomes JSON

@@ -14,10 +14,10 @@ from exchange.settings.schema import MAX_SERIES, MAX_SESSIONS
 from exchange.settings.sessions import SessionSettings
 from exchange.settings.walker import shown
 from exchange.venue.additions import addition_of, next_close
-from gateways.boe.login import with_unknown_password
 from gateways.control import sessions
 from gateways.control.desk import ApiError, Desk, Shape, Symbol
 from gateways.control.market_data import Listed, check_root
+from gateways.run.passwords import with_unknown_password
 
 
 class SeriesRequest(Shape, kw_only=True):

@@ -12,8 +12,8 @@ from aiohttp import web
 from exchange.model import reasons
 from exchange.model.events import Accepted, Cancelled, CancelRejected, Rejected, Step, Traded
 from exchange.model.times import SECOND_NS
-from gateways.hub import Hub
 from gateways.pitch.feed import Feed
+from gateways.run.hub import Hub
 
 if TYPE_CHECKING:
     from prometheus_client import Metric

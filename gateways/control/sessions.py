@@ -16,7 +16,7 @@ from gateways.boe.port import Port as BoePort
 from gateways.control.desk import MAX_PAGE, ApiError, Count, Desk, PageSize, Shape
 from gateways.control.faults import FaultState, standing
 from gateways.faults.injector import Port
-from gateways.tap import Entry, EntryKind
+from gateways.transport.tap import Entry, EntryKind
 
 MAX_WAIT_MS = 60_000
 

@@ -10,7 +10,7 @@ from exchange.model.times import to_eastern
 from exchange.settings.fields import Price
 from exchange.settings.walker import shown
 from gateways.control.desk import MAX_PAGE, ApiError, Count, Desk, PageSize, Qty, Shape, Symbol
-from gateways.history import PastTrade, TradeStatus
+from gateways.run.history import PastTrade, TradeStatus
 
 
 class TradeQuery(Shape, kw_only=True):

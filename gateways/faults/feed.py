@@ -5,11 +5,11 @@ from collections.abc import Callable
 from functools import partial
 
 from exchange.model.faults import FaultKind
-from gateways.faults.delay_line import DelayLine
 from gateways.faults.trigger import Trigger, in_force, strike, total_delay_s
-from gateways.hub import Hub
-from gateways.link import MAX_BACKLOG_BYTES, Link
 from gateways.pitch.feed import Feed
+from gateways.run.hub import Hub
+from gateways.transport.delay_line import DelayLine
+from gateways.transport.link import MAX_BACKLOG_BYTES, Link
 
 _Delivery = tuple[bytes, list[Link]]  # a later subscriber's image already holds the packet's news
 

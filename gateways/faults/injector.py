@@ -19,8 +19,8 @@ from gateways.faults.session import SessionFaults
 from gateways.faults.trigger import Trigger, in_force
 from gateways.fix.dialect import HEARTBEAT
 from gateways.fix.port import Port as FixPort
-from gateways.hub import Hub
 from gateways.pitch.feed import Feed
+from gateways.run.hub import Hub
 
 Port = FixPort | BoePort
 

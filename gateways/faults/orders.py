@@ -25,7 +25,7 @@ from exchange.model.reasons import Reason
 from exchange.venue import Venue
 from exchange.venue.forcing import why_not_cancel, why_not_fill
 from gateways.faults.trigger import Trigger, strike
-from gateways.hub import Hub
+from gateways.run.hub import Hub
 
 ORDER_KINDS = ("reject", "fill", "cancel")
 

@@ -11,8 +11,8 @@ from typing import TypeVar
 from exchange.model.faults import FaultKind
 from gateways.faults.messages import BoeMessages, FixMessages
 from gateways.faults.trigger import Trigger, in_force, strike, total_delay_s
-from gateways.link import Link
-from gateways.tap import noted
+from gateways.transport.link import Link
+from gateways.transport.tap import noted
 
 Effect = Callable[[], None]  # stands in a port's output, for it to call in its turn
 

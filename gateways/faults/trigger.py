@@ -12,7 +12,7 @@ from exchange.model.commands import FireFault
 from exchange.model.faults import FaultKind
 from exchange.model.times import to_ns
 from exchange.venue.standing_faults import StandingFault
-from gateways.hub import Hub
+from gateways.run.hub import Hub
 
 _ACTIONS = ("latency", "silence", "drop", "logout", "test_request", "fill", "cancel")
 _CHANCES_PER_PERCENT = 10_000

@@ -17,10 +17,10 @@ from gateways.fix.passwords import without_passwords
 from gateways.fix.plain_log import PlainLog
 from gateways.fix.port import Port
 from gateways.fix.values import format_timestamp
-from gateways.hub import Hub
-from gateways.link import Lobby
+from gateways.run.hub import Hub
 from gateways.sessions.connection import SessionConnection
-from gateways.tap import meant
+from gateways.transport.link import Lobby
+from gateways.transport.tap import meant
 
 # One market's ports, by SenderCompID and then SenderSubID.
 Directory = Mapping[str, Mapping[str, Port]]

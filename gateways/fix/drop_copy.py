@@ -25,8 +25,8 @@ from gateways.fix.options.definitions import definition_fields
 from gateways.fix.port import Port
 from gateways.fix.report_fields import join_fields
 from gateways.fix.values import as_text, format_timestamp
-from gateways.hub import Hub
-from gateways.order_entry import contra_broker
+from gateways.run.hub import Hub
+from gateways.sessions.order_entry import contra_broker
 
 DROP_ROLES = ("drop", "order_drop")
 

@@ -26,10 +26,10 @@ from gateways.fix.mass_cancels import answer, purge_notices
 from gateways.fix.plain_log import PlainLog
 from gateways.fix.port import Port
 from gateways.fix.values import format_timestamp
-from gateways.hub import Hub
+from gateways.run.hub import Hub
 from gateways.sessions.gateway import SHUTTING_DOWN, SessionGateway, wait_for_logouts
 from gateways.sessions.midnight import Midnight
-from gateways.tap import Taps
+from gateways.transport.tap import Taps
 
 _RARE_EVENTS = frozenset((FillAdjusted, MassCancelled, DayStarted))
 

@@ -17,8 +17,8 @@ from gateways.fix.malformed import Flaw, MalformedError
 from gateways.fix.message import Message
 from gateways.fix.report_fields import join_fields
 from gateways.fix.terms import FIELDS, MAX_GROUP_ID, refusal
-from gateways.mass_cancel_inst import INSTRUCTIONS, instructed
-from gateways.order_entry import SPELLINGS, RepeatLimit
+from gateways.sessions.mass_cancel_inst import INSTRUCTIONS, instructed
+from gateways.sessions.order_entry import SPELLINGS, RepeatLimit
 
 IDENTICAL_PER_SECOND = {"options": 10, "equities": 20}
 

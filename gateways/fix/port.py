@@ -14,11 +14,11 @@ from gateways.fix.options.definitions import definition_fields
 from gateways.fix.outbox import Resend
 from gateways.fix.resend import replay
 from gateways.fix.session import Session
-from gateways.hub import Hub
-from gateways.link import Replay
+from gateways.run.hub import Hub
 from gateways.sessions.port import AwakePorts, SessionPort
-from gateways.tap import Tap
-from gateways.traffic_store import TrafficStore
+from gateways.sessions.traffic_store import TrafficStore
+from gateways.transport.link import Replay
+from gateways.transport.tap import Tap
 
 LOGOUT_LIMIT_S = 10.0
 

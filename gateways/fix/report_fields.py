@@ -9,7 +9,7 @@ from exchange.model.orders import Carried, Instructions
 from exchange.model.prices import average_price, format_price
 from gateways.fix.terms import ECHO_NAMES
 from gateways.fix.values import as_text, format_timestamp
-from gateways.order_entry import (
+from gateways.sessions.order_entry import (
     TIF_CODES,
 )
 

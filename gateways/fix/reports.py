@@ -37,7 +37,7 @@ from gateways.fix.report_fields import (
     route_fields,
 )
 from gateways.fix.values import format_timestamp
-from gateways.order_entry import LIQUIDITY_CODES
+from gateways.sessions.order_entry import LIQUIDITY_CODES
 
 # ExecIDs of reports other than fills begin with N, which those of fills never do.
 _NOT_A_FILL = int("N00000000", 36)

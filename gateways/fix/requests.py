@@ -25,7 +25,7 @@ from gateways.fix.message import Message
 from gateways.fix.session import Session
 from gateways.fix.terms import FIELDS, Pickers, Terms, read_limit, read_price, read_qty, refusal
 from gateways.fix.values import WHOLE_SECOND_LENGTH, parse_timestamp
-from gateways.order_entry import STOP_TYPES, RateWindow
+from gateways.sessions.order_entry import STOP_TYPES, RateWindow
 
 REMEMBERED_CANCELS = 1_000
 

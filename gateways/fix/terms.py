@@ -17,7 +17,7 @@ from exchange.model.times import NEVER_NS
 from gateways.fix.dialect import EQUITIES, NEW_ORDER, OPTIONS, QCC_STOCK_TAGS, Dialect
 from gateways.fix.message import Picker, Shape
 from gateways.fix.values import check_value, parse_timestamp
-from gateways.order_entry import ROUTINGS, SPELLINGS, STOP_TYPES, TIF_CODES
+from gateways.sessions.order_entry import ROUTINGS, SPELLINGS, STOP_TYPES, TIF_CODES
 
 # For names and types, on which the markets agree. Their allowed values differ.
 FIELDS = EQUITIES.fields | OPTIONS.fields

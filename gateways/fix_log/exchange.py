@@ -19,7 +19,7 @@ from gateways.fix.framing import bodies, frame
 from gateways.fix.gateway import FixGateway
 from gateways.fix.values import format_timestamp
 from gateways.fix_log.entries import Entry, Pairs, parse_entry
-from gateways.hub import Hub
+from gateways.run.hub import Hub
 
 _REWRITTEN_TAGS = frozenset((8, 9, 35, 49, 50, 56, 57, 34, 52, 10))
 

@@ -20,7 +20,7 @@ from gateways.fix_log.remarks import Remark, Remarks
 from gateways.fix_log.survey import Survey, survey
 from gateways.fix_log.timeline import merged
 from gateways.fix_log.verdicts import Verdict
-from gateways.run_folder import RunFolder
+from gateways.run.run_folder import RunFolder
 
 COMPARISON_FILE = "comparison.jsonl"
 SETTINGS_FILE = "derived-settings.toml"

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import BinaryIO, cast
 
 from gateways.errors import InputError
-from gateways.text_files import wide_encoding
+from gateways.inputs.text_files import wide_encoding
 
 MAX_EXPANSION = 200  # of a gzip file; FIX logs expand some 5 to 20 times
 ALWAYS_EXPANDED_BYTES = 16 * 1024 * 1024

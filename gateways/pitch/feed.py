@@ -7,7 +7,6 @@ from typing import Protocol
 
 from exchange.model.events import Step
 from exchange.settings.feeds import FeedSettings
-from gateways.link import Replay
 from gateways.pitch.catalogue import Catalogue
 from gateways.pitch.framing import UNSEQUENCED, blocks, heartbeat
 from gateways.pitch.history import History
@@ -15,6 +14,7 @@ from gateways.pitch.options_publisher import SeriesPublisher, StrategyPublisher
 from gateways.pitch.publisher import Publisher
 from gateways.pitch.stock_publisher import StockPublisher
 from gateways.pitch.udp import UdpSender
+from gateways.transport.link import Replay
 
 MAX_SUBSCRIBERS = 100
 TICK_S = 0.25

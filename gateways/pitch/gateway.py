@@ -10,14 +10,14 @@ from exchange.model.events import Step
 from exchange.model.instruments import Market
 from exchange.settings.feeds import FeedsSettings
 from exchange.settings.sessions import SessionSettings
-from gateways.hub import Hub
-from gateways.link import Link, Lobby
 from gateways.pitch.catalogue import catalogues
 from gateways.pitch.feed import TICK_S, Feed, SavedFeed
 from gateways.pitch.gap import GapProxy
 from gateways.pitch.recovery import Door, Login
 from gateways.pitch.spin import SpinLink
 from gateways.pitch.tcp import FeedLink
+from gateways.run.hub import Hub
+from gateways.transport.link import Link, Lobby
 
 _TICKS_PER_SECOND = round(1 / TICK_S)
 

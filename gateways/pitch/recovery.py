@@ -7,11 +7,11 @@ from typing import Any
 
 import structlog
 
-from gateways.link import Link, Lobby
 from gateways.pitch.feed import QUIET_S
 from gateways.pitch.framing import UNSEQUENCED, Framer, block, heartbeat
 from gateways.pitch.layout import PitchError
 from gateways.pitch.messages import RECOVERY
+from gateways.transport.link import Link, Lobby
 
 MAX_LOGINS = 100
 SILENCE_LIMIT_S = 10.0  # section 2.6: two heartbeats missed

@@ -3,10 +3,10 @@
 from collections import deque
 from typing import Any
 
-from gateways.link import Replay
 from gateways.pitch.framing import unwrap, wrap
 from gateways.pitch.recovery import Door, Login, RecoveryLink, reply
 from gateways.pitch.unit import Image, Unit
+from gateways.transport.link import Replay
 
 IMAGES_KEPT = 10
 

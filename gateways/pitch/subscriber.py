@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from exchange.model.prices import parse_price
-from gateways.client.sockets import connect
 from gateways.errors import UserError
 from gateways.pitch.framing import Framer
 from gateways.pitch.layout import PitchError, Table
 from gateways.pitch.narrator import Narrator
+from gateways.transport.outgoing import connect
 
 SILENCE_LIMIT_S = 5  # a feed sends a heartbeat each second
 

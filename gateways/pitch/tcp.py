@@ -2,8 +2,8 @@
 
 import asyncio
 
-from gateways.link import Link, Lobby
 from gateways.pitch.feed import MAX_SUBSCRIBERS, Feed
+from gateways.transport.link import Link, Lobby
 
 
 class FeedLink(Link):

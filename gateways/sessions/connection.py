@@ -5,9 +5,9 @@ from collections.abc import Callable
 from typing import Any, Generic, TypeVar
 
 from exchange.model.times import SECOND_NS
-from gateways.hub import Hub
-from gateways.link import Link, Lobby
+from gateways.run.hub import Hub
 from gateways.sessions.port import SessionPort
+from gateways.transport.link import Link, Lobby
 
 _Port = TypeVar("_Port", bound=SessionPort[Any, Any])
 

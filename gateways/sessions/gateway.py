@@ -8,11 +8,11 @@ from typing import Any, Generic, TypeVar
 from exchange.journal.records import Batch, Traffic
 from exchange.model.instruments import Market
 from exchange.settings.sessions import SessionSettings
-from gateways.hub import Hub
-from gateways.link import Lobby
+from gateways.run.hub import Hub
 from gateways.sessions.port import AwakePorts, SessionPort
-from gateways.tap import Taps
-from gateways.traffic_store import TrafficStore
+from gateways.sessions.traffic_store import TrafficStore
+from gateways.transport.link import Lobby
+from gateways.transport.tap import Taps
 
 LOGOUT_WAIT_S = 1.0
 SHUTTING_DOWN = "The exchange is shutting down"

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 
 from exchange.model.commands import Command
 from exchange.model.times import NEVER_NS
-from gateways.hub import Hub
+from gateways.run.hub import Hub
 
 
 class Midnight:

@@ -6,9 +6,9 @@ from typing import Any, Generic, Protocol, TypeVar
 
 from exchange.journal.records import Traffic
 from gateways.faults.session import Effect, SessionFaults
-from gateways.link import Link, Replay
-from gateways.tap import Tap
-from gateways.traffic_store import TrafficStore
+from gateways.sessions.traffic_store import TrafficStore
+from gateways.transport.link import Link, Replay
+from gateways.transport.tap import Tap
 
 
 class SessionLayer(Protocol):

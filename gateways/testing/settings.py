@@ -8,9 +8,9 @@ from typing import Any
 
 from exchange.settings.parse import SettingsError, parse_toml
 from gateways.errors import InputError
-from gateways.settings_file import MAX_SETTINGS_BYTES
+from gateways.inputs.settings_file import MAX_SETTINGS_BYTES
+from gateways.inputs.text_files import read_text
 from gateways.testing.server import as_text
-from gateways.text_files import read_text
 
 Tables = dict[str, Any]
 

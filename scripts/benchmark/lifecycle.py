@@ -7,7 +7,7 @@ from http.client import HTTPConnection
 from statistics import quantiles
 from time import perf_counter
 
-from gateways.settings_file import packaged_file
+from gateways.inputs.settings_file import packaged_file
 from scripts.benchmark.acceptors import Server, settings, simulator
 from scripts.benchmark.driving import Plan, load
 from scripts.benchmark.table import Row, Target

@@ -4,7 +4,7 @@ from msgspec import structs
 
 from exchange.settings.parse import parse_settings
 from gateways.boe.codec import decode
-from gateways.boe.login import with_known_passwords
+from gateways.run.passwords import with_known_passwords
 from tests.boe.wire import all_returns, check, login, new_order, session, settings, units_group
 
 

@@ -4,8 +4,8 @@ import subprocess
 
 import pytest
 
-from gateways.run_folder import RunFolder
-from gateways.settings_file import packaged_file
+from gateways.inputs.settings_file import packaged_file
+from gateways.run.run_folder import RunFolder
 from tests.support.server import SETTINGS, run_cli, with_ports
 
 

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from gateways.errors import UserError
-from gateways.tap import MAX_BYTES, Tap
+from gateways.transport.tap import MAX_BYTES, Tap
 from tests.faults.rig import eventually
 
 

@@ -12,7 +12,7 @@ from exchange.journal.records import Header
 from exchange.model.times import to_ns
 from exchange.settings.parse import parse_settings
 from gateways.fix.gateway import FixGateway
-from gateways.hub import Hub
+from gateways.run.hub import Hub
 from tests.support.fix_client import TIMEOUT_S, FixClient
 
 SETTINGS = """

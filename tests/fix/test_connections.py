@@ -7,13 +7,13 @@ from tests.fix.wire import field
 
 def test_a_connection_that_never_logs_on_is_closed(exchange, monkeypatch):
     algo = exchange.logged_on()
-    monkeypatch.setattr("gateways.link.LOGON_LIMIT_S", 0.01)
+    monkeypatch.setattr("gateways.transport.link.LOGON_LIMIT_S", 0.01)
     assert exchange.client("PEER").receive() is None
     assert algo.drain() == []
 
 
 def test_idle_connections_give_way_to_a_real_client(exchange, monkeypatch):
-    monkeypatch.setattr("gateways.link.MAX_STRANGERS", 2)
+    monkeypatch.setattr("gateways.transport.link.MAX_STRANGERS", 2)
     algo = exchange.logged_on()
     oldest, _ = exchange.client(), exchange.client()
     exchange.logged_on("PEER")

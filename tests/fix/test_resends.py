@@ -90,7 +90,7 @@ def test_during_a_replay_orders_are_refused_and_cancels_work(algo):
 
 
 def test_any_range_is_found_among_other_traffic_after_a_restart(start, monkeypatch):
-    monkeypatch.setattr("gateways.traffic_store.STRETCH_BYTES", 3_000)
+    monkeypatch.setattr("gateways.sessions.traffic_store.STRETCH_BYTES", 3_000)
     exchange = start("run")
     for batch in range(20):
         enter(exchange, [f"A{batch * 2 + 1}", f"A{batch * 2 + 2}"])
@@ -107,7 +107,7 @@ def test_any_range_is_found_among_other_traffic_after_a_restart(start, monkeypat
 
 @pytest.fixture
 def small_backlog(monkeypatch):
-    monkeypatch.setattr("gateways.link.MAX_BACKLOG_BYTES", 256 * 1024)
+    monkeypatch.setattr("gateways.transport.link.MAX_BACKLOG_BYTES", 256 * 1024)
 
 
 def narrow(exchange, client):

@@ -11,9 +11,9 @@ from exchange.journal.recovery import recover
 from exchange.model.commands import AwayQuote
 from exchange.settings.parse import parse_settings
 from exchange.venue import Venue
-from gateways.parts import recovered
-from gateways.run_folder import RunFolder
-from gateways.tap import Taps
+from gateways.process.parts import recovered
+from gateways.run.run_folder import RunFolder
+from gateways.transport.tap import Taps
 from tests.boe.wire import session
 from tests.support.server import CALL, PUT
 

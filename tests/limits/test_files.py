@@ -8,8 +8,8 @@ import pytest
 from exchange.settings.parse import SettingsError, parse_settings, parse_toml
 from gateways.certification.suites.files import load_suite
 from gateways.errors import InputError
-from gateways.run_folder import RunFolder
-from gateways.settings_file import load_settings
+from gateways.inputs.settings_file import load_settings
+from gateways.run.run_folder import RunFolder
 from gateways.testing.settings import LayeredSettings
 from tests.support.server import COMMAND, ENVIRONMENT, ROOT, TIMEOUT_S
 

@@ -18,10 +18,10 @@ SOURCES = """
     gateways.boe.connection.MAX_MESSAGE_LENGTH
     gateways.boe.session.SILENCE_LIMIT_NS
     exchange.model.commands.MAX_QUOTES
-    gateways.link.LOGON_LIMIT_S
-    gateways.link.MAX_STRANGERS
-    gateways.link.MAX_BACKLOG_BYTES
-    gateways.link._REPLAY_BYTES
+    gateways.transport.link.LOGON_LIMIT_S
+    gateways.transport.link.MAX_STRANGERS
+    gateways.transport.link.MAX_BACKLOG_BYTES
+    gateways.transport.link._REPLAY_BYTES
     gateways.pitch.feed.MAX_SUBSCRIBERS
     gateways.pitch.recovery.MAX_LOGINS
     gateways.pitch.recovery.SILENCE_LIMIT_S
@@ -37,7 +37,7 @@ SOURCES = """
     SESSION.open_order_limit
     STOCKS.open_order_limit
     exchange.venue.port.UNLIMITED.open_order_limit
-    exchange.options.shard.ClassShard.max_replaces
+    exchange.options.simple_shard.SimpleShard.max_replaces
     exchange.equities.shard.StockShard.max_replaces
     exchange.options.quotes.MAX_QUOTES_IN_SERIES
     exchange.options.complex.strategy.MAX_LEGS
@@ -70,12 +70,12 @@ SOURCES = """
     gateways.control.desk.MAX_PAGE
     gateways.control.connections.MAX_LONG_POLLS
     gateways.control.sessions.MAX_WAIT_MS
-    gateways.tap.MAX_BYTES
+    gateways.transport.tap.MAX_BYTES
     gateways.control.feed.MAX_SOCKETS
     gateways.control.feed.MAX_BACKLOG_BYTES
     gateways.control.feed._MAX_INBOUND_BYTES
     gateways.console.stories.MAX_WAITING
-    gateways.settings_file.MAX_SETTINGS_BYTES
+    gateways.inputs.settings_file.MAX_SETTINGS_BYTES
     exchange.settings.parse.MAX_KEY_PARTS
     exchange.settings.parse.MAX_KEYS
     gateways.certification.suites.files.MAX_FILE_BYTES

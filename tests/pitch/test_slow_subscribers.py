@@ -10,12 +10,12 @@ from structlog.testing import capture_logs
 
 from exchange.settings.feeds import FeedSettings
 from gateways.control.feed import FeedSockets
-from gateways.link import Lobby
 from gateways.pitch.catalogue import options_catalogue
 from gateways.pitch.feed import Feed
 from gateways.pitch.framing import blocks
 from gateways.pitch.recovery import Door, RecoveryLink
 from gateways.pitch.tcp import FeedLink
+from gateways.transport.link import Lobby
 from tests.support.market import Market
 
 BURST = blocks(1, 1, [bytes.fromhex("0E29") + bytes(12)] * 20_000)

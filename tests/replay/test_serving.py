@@ -8,7 +8,7 @@ import pytest
 
 from gateways.boe.codec import EQUITIES
 from gateways.client.boe_session import BoeSession
-from gateways.settings_file import packaged_file
+from gateways.inputs.settings_file import packaged_file
 from tests.pitch.handler import Stream
 from tests.replay.recordings import contents, record, replayed, small_order_day
 from tests.support.fix_client import FixClient

@@ -6,9 +6,9 @@ import pytest
 from msgspec import structs
 
 from exchange.settings.parse import parse_settings
-from gateways.environment import with_environment, with_listen_environment
 from gateways.errors import InputError
-from gateways.settings_file import configured_file
+from gateways.inputs.environment import with_environment, with_listen_environment
+from gateways.inputs.settings_file import configured_file
 from tests.support.server import ENVIRONMENT, SETTINGS, run_cli
 
 BASE = parse_settings(

@@ -4,7 +4,7 @@ import pytest
 
 from exchange.settings.parse import parse_settings
 from gateways.errors import InputError
-from gateways.settings_file import MAX_SETTINGS_BYTES, load_settings, packaged_file
+from gateways.inputs.settings_file import MAX_SETTINGS_BYTES, load_settings, packaged_file
 
 TEXT = "# café\nseed = 7\n[classes.XYZ]\nexpirations = [2027-01-15]\nstrikes = [52.5]\n"
 

@@ -131,7 +131,7 @@ def test_a_client_that_can_never_log_on_is_caught(tmp_path):
 
 
 def test_a_snapshot_that_cannot_be_loaded_is_caught(tmp_path, monkeypatch):
-    monkeypatch.setattr("gateways.parts.load_snapshot", lambda *_: None)
+    monkeypatch.setattr("gateways.process.parts.load_snapshot", lambda *_: None)
     monkeypatch.setattr(run, "SPELLS", 4)
     with pytest.raises(AuditError, match=r"^exchange: it ignored its snapshot"):
         for seed in SEEDS:

@@ -24,7 +24,7 @@ from exchange.options.auctions.allocation import allocate_agency_order
 from exchange.options.auctions.auction import Auction
 from exchange.options.auctions.markets import AuctionMarket, Piece, SeriesMarket, StrategyMarket
 from exchange.options.complex.strategies import Strategies
-from exchange.options.shard import ClassShard
+from exchange.options.simple_shard import SimpleShard
 
 _WHY_NOTHING_TRADED: dict[AuctionEnd, tuple[str, str]] = {
     "halt": (reasons.HALTED, "a halt ended the auction without a trade"),
@@ -37,7 +37,7 @@ _WHY_NOTHING_TRADED: dict[AuctionEnd, tuple[str, str]] = {
 
 
 class Auctioneer:
-    def __init__(self, shard: ClassShard, strategies: Strategies) -> None:
+    def __init__(self, shard: SimpleShard, strategies: Strategies) -> None:
         self._shard = shard
         self._ledger = shard.ledger
         self._strategies = strategies

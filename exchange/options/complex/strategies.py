@@ -13,7 +13,7 @@ from exchange.options.complex.book import ComplexBook
 from exchange.options.complex.matching import Priced, packages_available, take
 from exchange.options.complex.opening import trade_opening
 from exchange.options.protections import drilled_through
-from exchange.options.shard import HALTED, MISSED_THE_OPENING, SERIES_EXPIRED, ClassShard
+from exchange.options.simple_shard import HALTED, MISSED_THE_OPENING, SERIES_EXPIRED, SimpleShard
 
 _UNFILLED = Reason(reasons.NO_LIQUIDITY, "no more liquidity within the limit", rules.COMPLEX_BOOK)
 _UNPROTECTED = Reason(
@@ -27,7 +27,7 @@ NOT_IN_FULL = Reason(
 
 
 class Strategies:
-    def __init__(self, shard: ClassShard) -> None:
+    def __init__(self, shard: SimpleShard) -> None:
         self._shard = shard
         self._ledger = shard.ledger
         self.books: dict[str, ComplexBook] = {}

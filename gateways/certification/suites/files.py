@@ -21,8 +21,8 @@ from gateways.certification.suites.model import (
 )
 from gateways.certification.suites.tables import SuiteError, TableReader
 from gateways.errors import InputError
-from gateways.settings_file import packaged_file
-from gateways.text_files import read_text
+from gateways.inputs.settings_file import packaged_file
+from gateways.inputs.text_files import read_text
 
 MAX_FILE_BYTES = 1024 * 1024
 MAX_STEPS = 200

@@ -15,7 +15,7 @@ from gateways.fix.report_fields import (
     route_fields,
 )
 from gateways.fix.reports import FILLED, PARTLY_FILLED, Reports
-from gateways.order_entry import LIQUIDITY_CODES, PEG_CODES, SHORT_SALE_CODES, SIDE_CODES
+from gateways.sessions.order_entry import LIQUIDITY_CODES, PEG_CODES, SHORT_SALE_CODES, SIDE_CODES
 
 _PEG_REPRICED = 3
 

@@ -14,7 +14,7 @@ from gateways.fix.message import Message
 from gateways.fix.requests import Grammar, Requests
 from gateways.fix.session import Session
 from gateways.fix.terms import order_pickers, read_limit, refusal
-from gateways.order_entry import CL_ORD_ID, SHORT_SALES, SIDES
+from gateways.sessions.order_entry import CL_ORD_ID, SHORT_SALES, SIDES
 
 _GRAMMAR = Grammar(
     order_pickers(TERM_TAGS, NAME_TAGS),

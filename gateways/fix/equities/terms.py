@@ -18,7 +18,7 @@ from gateways.fix.terms import (
     refusal,
     term_tags,
 )
-from gateways.order_entry import (
+from gateways.sessions.order_entry import (
     EQUITY_SLIDES,
     EQUITY_TIMES_IN_FORCE,
     PEGS,

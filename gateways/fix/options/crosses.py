@@ -16,7 +16,7 @@ from gateways.fix.options.terms import (
     read_series,
 )
 from gateways.fix.terms import FIELDS, Reading
-from gateways.order_entry import CL_ORD_ID, OPEN_CLOSE, SIDES, SPELLINGS
+from gateways.sessions.order_entry import CL_ORD_ID, OPEN_CLOSE, SIDES, SPELLINGS
 
 SAM_MARK = ("CrossType", "3")  # the model has no such kind, and the rejects must repeat it
 

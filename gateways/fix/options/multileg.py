@@ -12,7 +12,7 @@ from exchange.venue.listing import Listing
 from gateways.fix.groups import Entry
 from gateways.fix.options.terms import read_instructions, read_series
 from gateways.fix.terms import FIELDS, Reading, read_qty, refusal
-from gateways.order_entry import OPEN_CLOSE, SHORT_SALES, SIDES
+from gateways.sessions.order_entry import OPEN_CLOSE, SHORT_SALES, SIDES
 
 # An order that is rejected may have no legs to show that it was complex.
 MULTILEG_MARK = ("SecurityType", "MLEG")

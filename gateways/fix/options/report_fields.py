@@ -22,7 +22,7 @@ from gateways.fix.report_fields import (
     route_fields,
 )
 from gateways.fix.terms import FIELDS
-from gateways.order_entry import (
+from gateways.sessions.order_entry import (
     LIQUIDITY_CODES,
     OPEN_CLOSE_CODES,
     SHORT_SALE_CODES,

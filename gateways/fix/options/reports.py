@@ -22,7 +22,7 @@ from gateways.fix.options.report_fields import (
 )
 from gateways.fix.report_fields import echoed, join_fields, route_fields
 from gateways.fix.reports import FILLED, PARTLY_FILLED, Reports
-from gateways.order_entry import LIQUIDITY_CODES, OPEN_CLOSE_CODES, SIDE_CODES
+from gateways.sessions.order_entry import LIQUIDITY_CODES, OPEN_CLOSE_CODES, SIDE_CODES
 
 _MECHANISMS = {"aim": "b", "qcc": "q"}  # the second character of 9730
 

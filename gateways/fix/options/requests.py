@@ -26,7 +26,7 @@ from gateways.fix.options.terms import (
 from gateways.fix.requests import Grammar, Requests
 from gateways.fix.session import Session
 from gateways.fix.terms import Reading, order_pickers, read_limit, read_qty, refusal
-from gateways.order_entry import CL_ORD_ID, PRICED_TYPES
+from gateways.sessions.order_entry import CL_ORD_ID, PRICED_TYPES
 
 _GRAMMAR = Grammar(
     order_pickers(TERM_TAGS, NAME_TAGS),

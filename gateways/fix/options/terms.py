@@ -23,7 +23,14 @@ from gateways.fix.terms import (
     refusal,
     term_tags,
 )
-from gateways.order_entry import OPEN_CLOSE, PRICED_TYPES, SIDES, SLIDES, SPELLINGS, TIMES_IN_FORCE
+from gateways.sessions.order_entry import (
+    OPEN_CLOSE,
+    PRICED_TYPES,
+    SIDES,
+    SLIDES,
+    SPELLINGS,
+    TIMES_IN_FORCE,
+)
 
 NAME_TAGS = (55, *SERIES_TAGS)
 TERM_TAGS = term_tags(OPTIONS, *NAME_TAGS)

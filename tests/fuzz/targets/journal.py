@@ -12,7 +12,7 @@ from msgspec import DecodeError, msgpack, structs
 
 from exchange.journal.file import FILE_NAME, JournalError
 from exchange.settings.schema import Settings
-from gateways.run_folder import RunFolder
+from gateways.run.run_folder import RunFolder
 from tests.fuzz.exchange import (
     MARKETS,
     new_exchange,

@@ -3,7 +3,7 @@
 import re
 
 from gateways.errors import InputError
-from gateways.settings_file import load_settings, packaged_file
+from gateways.inputs.settings_file import load_settings, packaged_file
 from tests.fuzz.exchange import MARKET_SETTINGS, scratch, sessions
 from tests.fuzz.target import Target
 from tests.fuzz.toml_values import mutate

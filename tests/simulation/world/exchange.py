@@ -16,12 +16,12 @@ from exchange.journal.replay.recording import Recording
 from exchange.settings.parse import parse_settings
 from exchange.settings.walker import convert
 from exchange.venue import Venue
-from gateways import snapshots
 from gateways.control.desk import ApiError, Desk
 from gateways.control.routes import ROUTES
-from gateways.parts import recovered
-from gateways.run_folder import RunFolder
-from gateways.tap import Taps
+from gateways.process import snapshots
+from gateways.process.parts import recovered
+from gateways.run.run_folder import RunFolder
+from gateways.transport.tap import Taps
 from tests.simulation.audit.verdict import Auditor
 
 _ROUTES = {f"{route.method} {route.path}": route for route in ROUTES}
@@ -117,7 +117,7 @@ class Exchange:
             self.forget_snapshot()
             self.upgrades += 1
         folder, journal = self._folder, JournalReader(self.journal_path)
-        with patch("gateways.hub.recover", recover_unless_differing):
+        with patch("gateways.run.hub.recover", recover_unless_differing):
             parts = self._parts = recovered(self._settings, journal, folder, self._taps)
         hub = parts.hub
         parts.start()

@@ -16,9 +16,9 @@ from exchange.model.events import Step
 from exchange.model.times import NEVER_NS
 from exchange.settings.schema import Settings
 from gateways.errors import InputError
-from gateways.hub import Hub
 from gateways.release import release
-from gateways.run_folder import RunFolder
+from gateways.run.hub import Hub
+from gateways.run.run_folder import RunFolder
 
 _STEPS_PER_TURN = 500  # so that the hub can commit, however many share one instant
 

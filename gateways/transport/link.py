@@ -9,8 +9,8 @@ from typing import cast
 import structlog
 
 from exchange.journal.file import JournalError
-from gateways.faults.delay_line import DelayLine
-from gateways.tap import Tap
+from gateways.transport.delay_line import DelayLine
+from gateways.transport.tap import Tap
 
 MAX_BACKLOG_BYTES = 16 * 1024 * 1024
 MAX_STRANGERS = 512

@@ -6,7 +6,7 @@ from pathlib import Path
 from exchange.settings.parse import SettingsError, parse_settings
 from exchange.settings.schema import Settings
 from gateways.errors import InputError
-from gateways.text_files import read_text
+from gateways.inputs.text_files import read_text
 
 MAX_SETTINGS_BYTES = 4 * 1024 * 1024
 _USUAL_NAME = "edgx.toml"
@@ -41,7 +41,7 @@ def configured_file() -> Path | None:
 
 
 def packaged_file(name: str) -> Path:
-    """config/ is inside this package in a wheel, and beside it in a checkout."""
-    package = Path(__file__).parent
+    """config/ is inside gateways/ in a wheel, and beside it in a checkout."""
+    package = Path(__file__).parents[1]
     inside = package / "config" / name
     return inside if inside.exists() else package.parent / "config" / name

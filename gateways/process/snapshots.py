@@ -28,9 +28,9 @@ from exchange.journal.snapshot import (
 )
 from exchange.model.events import Step
 from exchange.settings.schema import Settings
-from gateways.hub import Hub
 from gateways.pitch.saving import FEED_PARTS
 from gateways.release import release
+from gateways.run.hub import Hub
 
 _POLL_S = 0.02
 _BUG = 255  # an exit status that is no errno
@@ -61,7 +61,7 @@ def fingerprint(settings: Settings) -> bytes:
 @cache
 def _code_digest() -> bytes:
     digest = hashlib.sha256(f"{release()} {sys.version} {msgspec.__version__}".encode())
-    root = Path(__file__).parents[1]
+    root = Path(__file__).parents[2]
     for package in ("exchange", "gateways"):
         for source in sorted((root / package).rglob("*.py")):
             with suppress(OSError):  # an editor's dangling link

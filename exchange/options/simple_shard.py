@@ -1,4 +1,4 @@
-"""The series of one option class: the path of a simple order through its rules."""
+"""The simple books of one option class: the path of a simple order through its rules."""
 
 from collections.abc import Container
 from functools import partial
@@ -33,7 +33,7 @@ _LIMIT_STATE = Reason(
 )
 
 
-class ClassShard(Shard):
+class SimpleShard(Shard):
     market = "options"
     entry_rule = rules.ORDER_ENTRY
     adjustment_rule = rules.TRADE_ADJUSTMENT

@@ -1,12 +1,10 @@
-"""Binding the ports of `[listen]`, and the ready file that announces them."""
+"""Binding the ports of `[listen]`."""
 
 import errno
-import json
 import os
 import socket
 from collections.abc import Iterable, Mapping
-from contextlib import ExitStack, suppress
-from pathlib import Path
+from contextlib import ExitStack
 
 from exchange.settings.schema import ListenSettings
 from gateways.errors import InputError, UserError
@@ -54,27 +52,3 @@ def _resolve(host: str) -> tuple[socket.AddressFamily, str]:
         raise InputError(f'listen.host: {host} has no address; try "127.0.0.1"') from error
     family, _, _, _, address = min(found, key=lambda each: each[0] != socket.AF_INET)
     return family, str(address[0])
-
-
-def clear_ready_file(path: Path) -> None:
-    try:
-        if path.exists() and not path.is_file():
-            raise InputError(f"--ready-file {path} is not a plain file; give another path")
-        path.unlink(missing_ok=True)
-    except OSError as error:
-        raise UserError(f"cannot remove the old ready file {path}: {error.strerror}") from error
-
-
-def write_ready_file(path: Path, ports: dict[str, int], run_folder: Path, token: str = "") -> None:
-    """It appears complete or not at all."""
-    content = {"ports": ports, "data_dir": str(run_folder.absolute()), "pid": os.getpid()}
-    content |= {"token": token} if token else {}
-    draft = path.with_name(f".{path.name}.{os.getpid()}")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        draft.write_text(json.dumps(content) + "\n", "utf-8")
-        draft.replace(path)
-    except OSError as error:
-        with suppress(OSError):
-            draft.unlink()
-        raise UserError(f"cannot write the ready file {path}: {error.strerror}") from error

@@ -17,13 +17,13 @@ from gateways.control.feed import FeedSockets
 from gateways.errors import UserError
 from gateways.faults.injector import Injector
 from gateways.fix.gateway import FixGateway
-from gateways.history import History
-from gateways.hub import Hub
 from gateways.pitch.gateway import PitchGateway
-from gateways.roster import Roster
-from gateways.run_folder import RunFolder
-from gateways.snapshots import Snapshots, load_snapshot
-from gateways.tap import Taps
+from gateways.process.roster import Roster
+from gateways.process.snapshots import Snapshots, load_snapshot
+from gateways.run.history import History
+from gateways.run.hub import Hub
+from gateways.run.run_folder import RunFolder
+from gateways.transport.tap import Taps
 
 Factory = Callable[[], asyncio.BaseProtocol]
 

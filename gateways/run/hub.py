@@ -24,8 +24,8 @@ from exchange.model.events import Event, Step
 from exchange.model.times import NEVER_NS
 from exchange.settings.schema import Settings
 from exchange.venue import Venue
-from gateways.clock import Clock
 from gateways.release import release
+from gateways.run.clock import Clock
 
 _STEPS_PER_CATCH_UP_BATCH = 500
 

@@ -8,11 +8,11 @@ from exchange.model.events import Step
 from exchange.settings.schema import Settings
 from exchange.settings.sessions import SessionSettings
 from gateways.boe.gateway import BoeGateway
-from gateways.boe.login import with_unknown_password
 from gateways.faults.injector import Port
 from gateways.fix.gateway import FixGateway
-from gateways.hub import Hub
 from gateways.pitch.gateway import PitchGateway
+from gateways.run.hub import Hub
+from gateways.run.passwords import with_unknown_password
 
 
 class Roster:

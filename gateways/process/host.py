@@ -19,11 +19,11 @@ from gateways.control.app import ControlApi
 from gateways.control.desk import ApiError, Desk, Shape
 from gateways.control.metrics import Metrics
 from gateways.errors import UserError
-from gateways.hub import Hub
-from gateways.parts import Parts, recovered
-from gateways.ports import BACKLOG
-from gateways.run_folder import RunFolder, Runs
-from gateways.tap import Taps
+from gateways.process.parts import Parts, recovered
+from gateways.process.ports import BACKLOG
+from gateways.run.hub import Hub
+from gateways.run.run_folder import RunFolder, Runs
+from gateways.transport.tap import Taps
 
 # Long enough for the request to let go of the old parts, and too short for many to pile up.
 _SWEEP_DELAY_S = 0.1

@@ -5,23 +5,20 @@ one volume holds them all.
 """
 
 import itertools
-from collections.abc import Iterator
 from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
-from typing import Any
 
 from filelock import FileLock, Timeout
-from msgspec import json, structs, to_builtins
 
 from exchange.journal import snapshot
 from exchange.journal.file import FILE_NAME, JournalError, JournalReader, create_journal
 from exchange.journal.records import Header
 from exchange.model.times import EASTERN
 from exchange.settings.schema import Settings
-from gateways.boe.login import with_unknown_password
 from gateways.errors import InputError, UserError
 from gateways.release import release
+from gateways.run.resuming import changes, conflicts, resumed, with_secrets
 
 DEFAULT_PARENT = Path("edgx-runs")
 _RESETS = "resets"
@@ -66,15 +63,15 @@ class RunFolder:
         recorded = journal.header.settings
         if given is None:
             return recorded, journal
-        settings = _resumed(recorded, given)
-        if keys := _conflicts(recorded, given):
+        settings = resumed(recorded, given)
+        if keys := conflicts(recorded, given):
             more = len(keys) - _MAX_KEYS_NAMED
             named = ", ".join(keys[:_MAX_KEYS_NAMED]) + (f" and {more} more" if more > 0 else "")
             raise InputError(
                 f"the run in {self.path} began with other settings for {named}. Undo that "
                 "change in the settings file or an EDGX_SIM_ variable, or give a new --data-dir"
             )
-        self.applied = dict(_differences(_comparable(recorded), _comparable(settings)))
+        self.applied = changes(recorded, settings)
         return settings, journal
 
     def keep(self) -> None:
@@ -133,8 +130,8 @@ class Runs:
                 JournalReader(each.journal_path).header.settings
                 for each in (self.current, self.first)
             )
-            if _conflicts(recorded, given) and not _conflicts(began, given):
-                given = _with_secrets(recorded, given)
+            if conflicts(recorded, given) and not conflicts(began, given):
+                given = with_secrets(recorded, given)
         return self.current.resume(given)
 
     def begin_next(self, settings: Settings) -> tuple[Settings, JournalReader, RunFolder]:
@@ -161,55 +158,3 @@ class Runs:
     def close(self) -> None:
         self.move_to(self.first)
         self.first.close()
-
-
-def _with_secrets(recorded: Settings, given: Settings) -> Settings:
-    """With the ports and token of `given`, and those passwords that it has."""
-    passwords = {session.key: session.password for session in given.sessions}
-    sessions = tuple(
-        structs.replace(each, password=passwords[each.key])
-        if each.key in passwords
-        else with_unknown_password(each)
-        for each in recorded.sessions
-    )
-    return structs.replace(recorded, listen=given.listen, sessions=sessions)
-
-
-def _conflicts(recorded: Settings, given: Settings) -> list[str]:
-    """The keys that keep `given` from resuming the run."""
-    settings = _resumed(recorded, given)
-    if given.clock.start is None:
-        given = structs.replace(given, clock=settings.clock)
-    return [key for key, _ in _differences(_comparable(settings), _comparable(given))]
-
-
-def _resumed(recorded: Settings, given: Settings) -> Settings:
-    """Takes from `given` only what no recorded command's result depends on."""
-    passwords = {session.key: session.password for session in given.sessions}
-    return structs.replace(
-        recorded,
-        listen=given.listen,
-        journal=given.journal,
-        feeds=given.feeds,
-        liquidity=given.liquidity,
-        clock=structs.replace(given.clock, start=recorded.clock.start),
-        sessions=tuple(
-            structs.replace(session, password=passwords.get(session.key, ""))
-            for session in recorded.sessions
-        ),
-    )
-
-
-def _comparable(settings: Settings) -> dict[str, Any]:
-    """Sessions go by name, so that their order in the file does not count."""
-    settings = settings.without_passwords()
-    sessions = {session.key: to_builtins(session) for session in settings.sessions}
-    return {**to_builtins(settings), "sessions": sessions}
-
-
-def _differences(old: object, new: object, key: str = "") -> Iterator[tuple[str, str]]:
-    if isinstance(old, dict) and isinstance(new, dict):
-        for name in old | new:
-            yield from _differences(old.get(name), new.get(name), f"{key}.{name}".lstrip("."))
-    elif old != new:
-        yield key, f"{json.encode(old).decode()} to {json.encode(new).decode()}"

@@ -1,0 +1,1 @@
+"""Reading what users give us: files and the environment."""

@@ -1,0 +1,1 @@
+"""TCP connections, whatever they carry."""
