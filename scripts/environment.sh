@@ -52,6 +52,10 @@ prepare() (
         python=$(find_python)
         "$python" -m venv --clear "$venv" >&2 || fail "could not make $venv"
     fi
+    # An editable install compiles nothing, and where Python may not cache bytecode itself, every
+    # server that starts would compile the project again. Syntax errors show when it runs.
+    "$venv/bin/python" -m compileall -qq exchange gateways edgx_sim || true
+
     wanted=$(cat pyproject.toml constraints.txt | cksum)
     if [ "$(cat "$venv/installed-$1" 2>/dev/null)" = "$wanted" ]; then
         return
