@@ -109,7 +109,10 @@ def script(checkout, name, *arguments, python="python"):
 def test_the_scripts_install_only_what_they_need_and_only_when_it_changed(checkout):
     assert script(checkout, "run", "--data-dir", "d")[1:] == (["."], "edgx-sim serve --data-dir d")
     assert script(checkout, "run")[1] == []
-    assert script(checkout, "test", "-x")[1:] == ([".[dev]"], "python -m pytest -n 2 -x")
+    assert script(checkout, "test", "-x")[1:] == (
+        [".[dev]"],
+        "python -m pytest -n 3 --dist worksteal -x",
+    )
     assert script(checkout, "run")[1] == script(checkout, "bench")[1] == []
     with (checkout / "constraints.txt").open("a") as pins:
         pins.write("another==1\n")
