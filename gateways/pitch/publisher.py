@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from exchange.model.chance import draw
+from exchange.model.commands import AdjustTrade
 from exchange.model.events import (
     DayStarted,
     Delisted,
@@ -43,6 +44,7 @@ class Publisher(ABC):
         numbers = sorted(set(catalogue.units.values()))
         self.units = {number: Unit(number, self.encoder, start_ns) for number in numbers}
         self._time_ns, self._offset = start_ns, start_ns % SECOND_NS
+        self._day_began_ns = 0
         self._touched: dict[Unit, None] = {}  # by the command in hand
         self._unsent: dict[Unit, None] = {}
         self._runs: list[Run] = []
@@ -66,6 +68,9 @@ class Publisher(ABC):
         for step in steps if self.units else ():
             self._time_ns = step.time_ns
             self._offset = step.time_ns % SECOND_NS
+            command = step.command
+            if type(command) is AdjustTrade and command.trade_ns < self._day_began_ns:
+                continue  # today's feed never printed that trade
             for event in step.events:
                 if type(event) in handlers:
                     handlers[type(event)](event)
@@ -228,6 +233,7 @@ class Publisher(ABC):
                 self.units[instrument.unit].delist(instrument)
 
     def _day_started(self, started: DayStarted) -> None:
+        self._day_began_ns = self._time_ns
         self._seal()
         for unit in self.units.values():
             unit.end_session()

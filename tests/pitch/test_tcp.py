@@ -59,6 +59,21 @@ def test_busts_and_corrections_name_the_execution_that_was_printed(serve, connec
     assert (broken[1], broken[6:14]) == (0x2C, printed[25:33])
 
 
+def test_a_bust_of_an_earlier_day_s_trade_is_not_on_today_s_feed(serve, connect):
+    server = serve()
+    server.order("sell", 5, "1.00")
+    server.order("buy", 5, "1.00")
+    (trade,) = server.get("/api/trades")["trades"]
+    server.post("/api/clock", set="2027-01-05T10:00:00")
+    server.post(f"/api/symbols/{trade['symbol']}", force_open=True)
+    stream = connect(server)
+    stream.image()
+    server.post(f"/api/trades/{trade['exec_id']}/bust")
+    server.order("sell", 5, "1.00")
+    kinds = [message[1] for message in next_data(stream)[2]]
+    assert 0x22 in kinds and 0x2C not in kinds  # the Add Order, and no Trade Break before it
+
+
 def test_a_restart_keeps_the_image_and_the_sequence(serve, connect):
     server = serve()
     server.order("sell", 50, "1.00", max_floor=5)

@@ -115,7 +115,9 @@ class Operator(Chooser):
                 self._standing[new["number"]] = new
         if new:
             book = await self._call("GET /api/books/{symbol}", symbol=old["symbol"])
-            new["is_after_hours"] = not book or book["status"] == "closed"
+            today = (await self._call("GET /api/clock"))["trading_date"]
+            is_closed = not book or book["status"] == "closed"
+            new["is_after_hours"] = is_closed or old["time"][:10] < today
             self.adjusted.append((old, new))
 
     async def _inject(self, target, **fault):
