@@ -97,7 +97,7 @@ async def _run(
     made_token: str,
 ) -> None:
     loop, folder, served = asyncio.get_running_loop(), runs.first, runs.current
-    resumed = served.has_run
+    resumed = served.has_run and origin is None  # a replay fills its new folder first
     host = Host(runs, run, origin)
     if served is not folder:
         log.info("resumed the run of the last reset", data_dir=str(served.path))
