@@ -5,7 +5,7 @@ from exchange.model import reasons, rules
 from exchange.model.prices import format_price
 from exchange.model.reasons import Reason
 from exchange.options.series_book import SeriesBook
-from exchange.settings.fields import look_up
+from exchange.settings.fields import PriceTable, look_up
 
 
 def bids_through_strike(book: SeriesBook, order: LiveOrder) -> Reason | None:
@@ -27,16 +27,23 @@ def fat_finger(book: SeriesBook, order: LiveOrder) -> Reason | None:
         name = "the last close's midpoint"
     else:
         return None
+    return too_far_through(order, reference, name, table, rules.FAT_FINGER)
+
+
+def too_far_through(
+    order: LiveOrder, reference: int | None, name: str, table: PriceTable, rule: str
+) -> Reason | None:
+    """The fat finger test, for simple orders and for complex ones, whose limit may be a credit."""
     if reference is None or (through := order.sign * (order.limit - reference)) <= 0:
         return None
-    allowed = look_up(table, order.limit)
+    allowed = look_up(table, abs(order.limit))
     if allowed is None or through <= allowed:
         return None
     text = (
         f"fat finger: {format_price(order.limit)} is more than {format_price(allowed)} "
         f"through {name}, {format_price(reference)}"
     )
-    return Reason(reasons.PRICE_PROTECTION, text, rules.FAT_FINGER)
+    return Reason(reasons.PRICE_PROTECTION, text, rule)
 
 
 def unsafe_for_market_order(book: SeriesBook, order: LiveOrder) -> Reason | None:

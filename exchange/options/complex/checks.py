@@ -8,6 +8,7 @@ from exchange.model.orders import Order
 from exchange.model.prices import CENT, MAX_PRICE, format_price
 from exchange.model.reasons import Reason
 from exchange.options.complex.book import ComplexBook
+from exchange.options.protections import too_far_through
 from exchange.options.terms import invalid_instructions
 from exchange.settings.fields import look_up
 
@@ -110,17 +111,10 @@ def _payoff_range(book: ComplexBook) -> tuple[int | None, int | None]:
 
 
 def fat_finger(book: ComplexBook, order: LiveOrder) -> Reason | None:
-    reference = book.national_synthetic(-order.sign)
-    allowed = look_up(book.options.settings.fat_finger, abs(order.limit))
-    if reference is None or allowed is None or order.terms.price is None:
+    if order.terms.price is None:
         return None
-    if order.sign * (order.limit - reference) <= allowed:
-        return None
-    text = (
-        f"fat finger: {format_price(order.limit)} is more than {format_price(allowed)} "
-        f"through the SNBBO, {format_price(reference)}"
-    )
-    return Reason(reasons.PRICE_PROTECTION, text, rules.COMPLEX_PROTECTIONS)
+    reference, table = book.national_synthetic(-order.sign), book.options.settings.fat_finger
+    return too_far_through(order, reference, "the SNBBO", table, rules.COMPLEX_PROTECTIONS)
 
 
 def drill_through_cap(book: ComplexBook, order: LiveOrder) -> int | None:
