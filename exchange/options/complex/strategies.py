@@ -12,6 +12,7 @@ from exchange.options.complex import checks
 from exchange.options.complex.book import ComplexBook
 from exchange.options.complex.matching import Priced, packages_available, take
 from exchange.options.complex.opening import trade_opening
+from exchange.options.matching import is_immediate
 from exchange.options.protections import drilled_through
 from exchange.options.simple_shard import HALTED, MISSED_THE_OPENING, SERIES_EXPIRED, SimpleShard
 
@@ -81,7 +82,7 @@ class Strategies:
 
     def would_rest_at(self, order: LiveOrder) -> int | None:
         book, how = self.books[order.symbol], order.terms.how
-        if _is_immediate(order) or how.all_or_none:
+        if is_immediate(order) or how.all_or_none:
             return None
         if packages_available(self._ledger, book, order) == order.leaves:
             return None
@@ -104,7 +105,7 @@ class Strategies:
         if not order.leaves:
             return
         is_capped = order.limit != limit_of(order.terms)
-        if _is_immediate(order) or how.all_or_none:
+        if is_immediate(order) or how.all_or_none:
             ledger.cancel(order, drilled_through(order.limit) if is_capped else _UNFILLED)
             return
         self._post(book, order)
@@ -179,10 +180,6 @@ class Strategies:
             book.queue[order] = None
         if book.status == "halted" and book.has_opened_today:
             self._shard.cancel_on_halt((book.strategy.symbol,), HALTED)
-
-
-def _is_immediate(order: LiveOrder) -> bool:
-    return order.terms.price is None or order.terms.how.tif == "ioc"
 
 
 def _is_unprotected(book: ComplexBook, order: LiveOrder) -> bool:
