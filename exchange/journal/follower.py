@@ -126,7 +126,8 @@ class Follower:
                 update.session, update.update_id, quote.symbol, quote.side, quote.qty, quote.price,
                 how,
             )  # fmt: skip
-            key = (update.session, update.how.firm, self._name_of(quote.symbol), quote.side)
+            symbol = self._venue.listing.name_of(quote.symbol)
+            key = (update.session, update.how.firm, symbol, quote.side)
             old = self._quotes.get(key)
             if result.outcome in ("unchanged", "reduced") and old is not None:
                 old.terms, old.leaves, old.filled, old.notional = terms, quote.qty, 0, 0
@@ -168,15 +169,11 @@ class Follower:
             self._stamp(order)
 
     def _add(self, terms: Order, order_id: int) -> LiveOrder:
-        order = new_live_order(terms, order_id, self._name_of(terms.symbol))
+        order = new_live_order(terms, order_id, self._venue.listing.name_of(terms.symbol))
         order.sweeps = False
         self.state.orders[order_id] = self._displayed[order_id] = order
         self._stamp(order)
         return order
-
-    def _name_of(self, symbol: str) -> str:
-        series = self._venue.listing.find(symbol)
-        return series.symbol if series else symbol
 
     def _drop(self, order: LiveOrder) -> None:
         self._ranked_at.pop(order.order_id, None)

@@ -41,6 +41,11 @@ class Listing:
         """By OSI symbol without spaces, or by Cboe symbol."""
         return self.series.get(name) or self._by_cboe_symbol.get(name)
 
+    def name_of(self, symbol: str) -> str:
+        """The book's name for it: a listed series goes by its OSI symbol, however it was named."""
+        series = self.find(symbol)
+        return series.symbol if series else symbol
+
     def delist(self, root: str, before: date) -> list[str]:
         """Drop the class's series that expire before a day, and return their symbols."""
         gone = [series for series in self.by_root[root] if series.expiration < before]

@@ -80,7 +80,7 @@ class _Reader:
         self._selection = selection
         self._sessions = {session.key: session for session in settings.sessions}
         self._listing = Listing(settings, latest_trading_day(settings.clock.start.date()))
-        self._symbol = selection.symbol and self._name_of(selection.symbol.replace(" ", ""))
+        self._symbol = selection.symbol and self._listing.name_of(selection.symbol.replace(" ", ""))
         self._wall_time = ""
         # A message may name neither its symbol nor its order, but its batch's events do.
         self._links: dict[tuple[str, str], _About] = defaultdict(_About)
@@ -112,7 +112,7 @@ class _Reader:
             if isinstance(event, SeriesListed):
                 new = event.series
                 self._listing.add_series(new.root, new.expiration, new.right, new.strike)
-                self._symbol = self._symbol and self._name_of(self._symbol)
+                self._symbol = self._symbol and self._listing.name_of(self._symbol)
 
     def _step(self, step: Step) -> Iterator[Entry]:
         command, *events = map(spell, (step.command, *step.events))
@@ -174,12 +174,8 @@ class _Reader:
             name = path.partition("(")[0].rstrip(".0123456789").rpartition(".")[2]
             if value and (subject := _SUBJECTS.get(name)):
                 getattr(about, subject).append(value)
-        about.symbols = list(map(self._name_of, about.symbols))
+        about.symbols = list(map(self._listing.name_of, about.symbols))
         return about
-
-    def _name_of(self, symbol: str) -> str:
-        series = self._listing.find(symbol)
-        return series.symbol if series else symbol
 
 
 def _passes(wanted: Collection[str] | None, found: list[str]) -> bool:

@@ -113,15 +113,11 @@ class Subject:
             self.filled = self.notional = 0
             self.status = "rejected" if result.reason else "cancelled" if is_gone else "open"
 
-    def name_of(self, symbol: str) -> str:
-        series = self._listing.find(symbol)
-        return series.symbol if series else symbol
-
     def _take_terms(self, terms: Order) -> None:
         if self.terms is None or terms.cl_ord_id != self.terms.cl_ord_id:
             self.chain.append(terms.cl_ord_id)
             self.chain_length += 1
-        self.terms, self.symbol = terms, self.symbol or self.name_of(terms.symbol)
+        self.terms, self.symbol = terms, self.symbol or self._listing.name_of(terms.symbol)
 
     def _concerns(self, event: Event, step: Step) -> bool:
         is_first = step.seq == self.candidate.seq

@@ -94,7 +94,7 @@ class _Teller:
     def _chapter(self, step: Step, events: list[Event], trades: list[Traded]) -> Chapter:
         venue, subject = self._venue, self._subject
         arriving = self._arriving(step, events)
-        symbol = subject.name_of(arriving.symbol) if arriving else subject.symbol
+        symbol = venue.listing.name_of(arriving.symbol) if arriving else subject.symbol
         market, met, onlooker = None, None, Onlooker(venue, subject.order_id)
         is_rerun, last_stand = self._is_running, None
         if is_rerun:

@@ -116,7 +116,8 @@ class WhatIf:
         if order.how.is_quote:  # a quote's order ID depends on what became of the one before
             if not isinstance(event, Filled):
                 return None
-            key = (order.session, order.how.firm, self._osi(order.symbol), order.side)
+            symbol = self.venue.listing.name_of(order.symbol)
+            key = (order.session, order.how.firm, symbol, order.side)
             return self._quotes.setdefault(key, Change(order, event.order_id))
         if isinstance(event, Accepted | Rejected) and event.order_id not in self._orders:
             self._orders[event.order_id] = Change(order, event.order_id)
@@ -125,13 +126,10 @@ class WhatIf:
     def _updated_quotes(self, command: Command) -> Iterator[Change]:
         if isinstance(command, UpdateQuotes) and self._quotes:
             for quote in command.quotes:
-                key = (command.session, command.how.firm, self._osi(quote.symbol), quote.side)
+                symbol = self.venue.listing.name_of(quote.symbol)
+                key = (command.session, command.how.firm, symbol, quote.side)
                 if key in self._quotes:
                     yield self._quotes.pop(key)
-
-    def _osi(self, symbol: str) -> str:
-        series = self.venue.listing.find(symbol)
-        return series.symbol if series else symbol
 
     def _settle(self, finished: list[Change]) -> list[Change]:
         changes = [change for change in finished if change.is_real]
