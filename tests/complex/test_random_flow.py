@@ -7,7 +7,7 @@ import os
 import random
 from collections import Counter
 from datetime import datetime
-from functools import cache
+from functools import cache, partial
 from typing import get_args
 
 import pytest
@@ -217,15 +217,7 @@ def play(seed):
     rng = random.Random(seed)
     market = Market(settings(rng))
     audit, flow = Audit(market.venue), Flow(rng, market.venue)
-
-    def run(command, time_ns):
-        try:
-            market.run(command, time_ns)
-            audit.follow(market.steps[-1])
-            audit.check_state()
-        except Exception as error:
-            error.add_note(f"seed {seed}, step {len(market.steps)}: {command}")
-            raise
+    run = partial(market.run_audited, audit, seed)
 
     for _ in range(COMMANDS):
         run(*flow.next())

@@ -63,6 +63,16 @@ class Market:
         self.steps.append(step)
         return step.events
 
+    def run_audited(self, audit, seed, command, time_ns):
+        """For the random flows: a failure names the seed, the step and its command."""
+        try:
+            self.run(command, time_ns)
+            audit.follow(self.steps[-1])
+            audit.check_state()
+        except Exception as error:
+            error.add_note(f"seed {seed}, step {len(self.steps)}: {command}")
+            raise
+
     def terms(self, name, side, qty, limit=None, *, symbol=None, session=STAGED, **how):
         how = {"firm": name, "capacity": self.default_capacity, "open_close": "open"} | how
         if "stop_price" in how:
