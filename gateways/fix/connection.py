@@ -11,8 +11,8 @@ from exchange.model.times import NEVER_NS
 from gateways.faults.session import SessionFaults
 from gateways.fix.dialect import BEGIN_STRING, ENVIRONMENTS, EXCHANGE_ID, LOGON, LOGOUT, Dialect
 from gateways.fix.fields import SESSION_FIELDS as FIELDS
-from gateways.fix.framing import Framer, Garbled, frame
-from gateways.fix.message import Message
+from gateways.fix.framing import Framer, frame
+from gateways.fix.message import Garbled, Message
 from gateways.fix.passwords import without_passwords
 from gateways.fix.plain_log import PlainLog
 from gateways.fix.port import Port

@@ -4,10 +4,8 @@ import re
 from collections.abc import Iterator
 from zlib import adler32
 
-from msgspec import Struct
-
 from gateways.fix.dialect import Dialect
-from gateways.fix.message import MAX_CACHED_BYTES, Message, Shape, parse
+from gateways.fix.message import MAX_CACHED_BYTES, Garbled, Message, Shape, parse
 
 MAX_BODY_BYTES = 65_536
 
@@ -21,14 +19,6 @@ _HEAD_BYTES = len("8=FIX.4.2|9=|")
 _MAX_FAMILIAR_SHAPES = 8
 # Adler-32 starts with the sum of the bytes modulo 65,521, which this much ASCII cannot reach.
 _ADLER_EXACT_BYTES = 65_520 // 127
-
-
-class Garbled(Struct, gc=False):
-    """Bytes that are not a message."""
-
-    raw: bytes
-    why: str
-    is_fatal: bool = False  # sending it again could not help
 
 
 def trailer(data: bytes) -> bytes:

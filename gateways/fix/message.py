@@ -137,6 +137,14 @@ class Message(Struct, gc=False):
             check_value(self.shape.dialect.fields[tag], self.values[place])
 
 
+class Garbled(Struct, gc=False):
+    """Bytes that are not a message."""
+
+    raw: bytes
+    why: str
+    is_fatal: bool = False  # sending it again could not help
+
+
 _cached_shape = lru_cache(maxsize=1_024)(Shape)
 
 

@@ -4,8 +4,9 @@ from collections import deque
 from typing import Any
 
 from gateways.pitch.framing import unwrap, wrap
+from gateways.pitch.image import Image
 from gateways.pitch.recovery import Door, Login, RecoveryLink, reply
-from gateways.pitch.unit import Image, Unit
+from gateways.pitch.unit import Unit
 from gateways.transport.link import Replay
 
 IMAGES_KEPT = 10

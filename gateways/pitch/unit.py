@@ -1,8 +1,7 @@
 """One matching unit's stream: its sequence, its clock and the book as the feed has told it."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from itertools import chain, islice
+from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 from weakref import WeakValueDictionary
 
@@ -10,9 +9,7 @@ from exchange.model.events import Shown
 from exchange.model.instruments import Status
 from exchange.model.times import SECOND_NS
 from gateways.pitch.encoder import Encoder, Instrument
-from gateways.pitch.framing import UNSEQUENCED, blocks
-
-_MESSAGES_PER_TURN = 500
+from gateways.pitch.image import Image, definitions_of
 
 
 class Run(NamedTuple):
@@ -21,41 +18,6 @@ class Run(NamedTuple):
     unit: int
     sequence: int
     messages: list[bytes]
-
-
-@dataclass(frozen=True)
-class Image:
-    """A unit as it stood after message `sequence`. It shares its orders with the unit, and is
-    encoded only as it is sent."""
-
-    unit: int
-    sequence: int
-    time_ns: int
-    listed: list[Instrument]
-    statuses: dict[Instrument, bytes]
-    orders: list[Shown]
-    encoder: Encoder
-
-    def mappings(self) -> Iterator[list[bytes]]:
-        return self._paced(self.encoder.mappings(self.listed))
-
-    def definitions(self) -> list[bytes]:
-        return _definitions(self.statuses)
-
-    def directory(self) -> Iterator[list[bytes]]:
-        return chain(self.mappings(), self._paced(iter(self.definitions())))
-
-    def book(self) -> Iterator[list[bytes]]:
-        """Its Time is the unit's last, from which the live messages that follow also count."""
-        encoder, offset = self.encoder, self.time_ns % SECOND_NS
-        statuses = (encoder.status(offset, *each) for each in self.statuses.items())
-        orders = (encoder.add(offset, order) for order in self.orders)
-        time = [encoder.time(self.time_ns)]
-        return self._paced(chain(self.definitions(), time, statuses, orders))
-
-    def _paced(self, messages: Iterator[bytes]) -> Iterator[list[bytes]]:
-        while some := list(islice(messages, _MESSAGES_PER_TURN)):
-            yield blocks(self.unit, UNSEQUENCED, some)
 
 
 class Unit:
@@ -87,7 +49,7 @@ class Unit:
 
     def directory(self) -> Iterator[bytes]:
         """Its Symbol Mappings, then its strategies' definitions, as they are now."""
-        return chain(self._encoder.mappings(list(self.listed)), _definitions(self.statuses))
+        return chain(self._encoder.mappings(list(self.listed)), definitions_of(self.statuses))
 
     def delist(self, instrument: Instrument) -> None:
         """The encoder keeps it: an image taken earlier may still be on its way."""
@@ -139,7 +101,3 @@ class Unit:
                 list(self.orders.values()), self._encoder,
             )  # fmt: skip
         return image
-
-
-def _definitions(instruments: Iterable[Instrument]) -> list[bytes]:
-    return [each.definition for each in instruments if each.definition]

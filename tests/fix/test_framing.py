@@ -8,7 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gateways.fix.dialect import OPTIONS
-from gateways.fix.framing import MAX_BODY_BYTES, Framer, Garbled, bodies, frame
+from gateways.fix.framing import MAX_BODY_BYTES, Framer, bodies, frame
+from gateways.fix.message import Garbled
 
 HEADER = [(49, "ALGO"), (50, "0001"), (56, "EDGX"), (57, "TEST"), (34, 2)]
 HEADER += [(52, "20270104-15:00:00")]

@@ -101,6 +101,6 @@ class OptionsRequests(Requests):
         return bad_qty
 
     def _complete_replace(self, message: Message, command: ReplaceOrder) -> Reason | None:
-        is_priced = message.get(40) in ("", *PRICED_TYPES)
+        is_priced = message.get(40) in PRICED_TYPES or not message.get(40)
         command.price, bad_price = read_limit("needed" if is_priced else "ignored", message.get(44))
         return bad_price
