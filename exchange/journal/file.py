@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO, NamedTuple, TypeVar
-from zlib import crc32
 
 from msgspec import DecodeError, msgpack
+from zlib_ng.zlib_ng import crc32
 
 from exchange.journal.records import Batch, Header
 from exchange.model.times import DAY_NS, to_ns

@@ -20,9 +20,9 @@ from io import BytesIO
 from pathlib import Path
 from types import FunctionType, MethodType
 from typing import Any
-from zlib import crc32
 
 from sortedcontainers import SortedList
+from zlib_ng.zlib_ng import crc32
 
 from exchange.equities.hours import Phase
 from exchange.journal.file import JournalReader, Mark
