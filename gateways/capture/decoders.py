@@ -11,8 +11,9 @@ from exchange.model.prices import format_price
 from gateways.boe import codec as boe
 from gateways.boe.codec.fields import FIELDS as BOE_FIELDS
 from gateways.boe.codec.layout import START as BOE_START
+from gateways.fix.checksum import trailer
 from gateways.fix.dialect import DIALECTS
-from gateways.fix.framing import MAX_BODY_BYTES, trailer
+from gateways.fix.framing import MAX_BODY_BYTES
 from gateways.pitch import framing as pitch
 from gateways.pitch.layout import PitchError
 from gateways.pitch.messages import TABLES, FeedName

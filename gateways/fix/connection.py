@@ -13,7 +13,6 @@ from gateways.fix.dialect import BEGIN_STRING, ENVIRONMENTS, EXCHANGE_ID, LOGON,
 from gateways.fix.fields import SESSION_FIELDS as FIELDS
 from gateways.fix.framing import Framer, frame
 from gateways.fix.message import Garbled, Message
-from gateways.fix.passwords import without_passwords
 from gateways.fix.plain_log import PlainLog
 from gateways.fix.port import Port
 from gateways.fix.values import format_timestamp
@@ -46,7 +45,7 @@ class Connection(SessionConnection[Port]):
         items = self._framer.feed(data)
         if not items:
             return
-        raws = without_passwords([item.raw for item in items])
+        raws = [item.raw for item in items]
         self._plain_log.add(raws)
         if self._port is None:
             self._find_tap(items[0].raw)
@@ -77,7 +76,7 @@ class Connection(SessionConnection[Port]):
         self._plain_log.add(messages)
 
     def unread(self) -> bytes:
-        return without_passwords([self._framer.pending])[0]
+        return self._framer.pending
 
     def _find_tap(self, first: bytes) -> None:
         """By what can be made out, so that a Logon that is garbled or half right is seen too."""

@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Iterator
-from zlib import adler32
+from typing import Final
 
+from gateways.fix.checksum import TRAILER_BYTES, trailer
 from gateways.fix.dialect import Dialect
 from gateways.fix.message import MAX_CACHED_BYTES, Garbled, Message, Shape, parse
+from gateways.fix.passwords import without_passwords
 
 MAX_BODY_BYTES = 65_536
 
@@ -13,19 +15,8 @@ _START = b"8=FIX"
 _HEAD = re.compile(rb"8=FIX[.0-9T]{0,5}\x019=([0-9]{1,20})\x01")
 _PARTIAL_HEAD = re.compile(rb"8=FIX[.0-9T]{0,5}(\x01(9(=[0-9]{0,20})?)?)?")
 _ANY_TRAILER = re.compile(rb"\x0110=[^\x01]{0,8}\x01")
-_TRAILERS = [b"10=%03d\x01" % total for total in range(256)]
-_TRAILER_BYTES = len(_TRAILERS[0])
-_HEAD_BYTES = len("8=FIX.4.2|9=|")
+_HEAD_BYTES: Final = len("8=FIX.4.2|9=|")
 _MAX_FAMILIAR_SHAPES = 8
-# Adler-32 starts with the sum of the bytes modulo 65,521, which this much ASCII cannot reach.
-_ADLER_EXACT_BYTES = 65_520 // 127
-
-
-def trailer(data: bytes) -> bytes:
-    """The CheckSum field that follows `data`."""
-    if len(data) <= _ADLER_EXACT_BYTES and data.isascii():
-        return _TRAILERS[adler32(data, 0) & 255]
-    return _TRAILERS[sum(data) & 255]
 
 
 def frame(body: str) -> bytes:
@@ -40,10 +31,12 @@ def bodies(frames: bytes) -> Iterator[bytes]:
     while head := _HEAD.match(frames, at):
         end = head.end() + int(head[1])
         yield frames[head.end() : end]
-        at = end + _TRAILER_BYTES
+        at = end + TRAILER_BYTES
 
 
 class Framer:
+    """No bytes that it gives out hold a password."""
+
     def __init__(self, dialect: Dialect) -> None:
         self._dialect = dialect
         self._familiar: dict[Shape, re.Pattern[str]] = {}
@@ -52,7 +45,7 @@ class Framer:
 
     @property
     def pending(self) -> bytes:
-        return self._rest
+        return without_passwords(self._rest)
 
     def feed(self, data: bytes) -> list[Message | Garbled]:
         data = self._rest + data
@@ -63,7 +56,12 @@ class Framer:
         text = data.decode("latin-1")
         found: list[Message | Garbled] = []
         at, size = 0, len(data)
-        while at < size and (item := self._recognise(data, text, at) or self._read(data, at)):
+        while at < size:
+            item: Message | Garbled | None = self._recognise(data, text, at)
+            if item is None:
+                if (item := self._read(data, at)) is None:
+                    break
+                item.raw = without_passwords(item.raw)
             found.append(item)
             at += len(item.raw)
         self._rest = data[at:]
@@ -74,7 +72,7 @@ class Framer:
         for shape, pattern in self._familiar.items():
             if match := pattern.match(text, at, at + MAX_CACHED_BYTES):
                 raw, values = data[at : match.end()], match.groups()
-                summed, length = raw[:-_TRAILER_BYTES], values[1]
+                summed, length = raw[:-TRAILER_BYTES], values[1]
                 is_whole = len(summed) == _HEAD_BYTES + len(length) + int(length)
                 if is_whole and raw.endswith(trailer(summed)):
                     return Message(raw, shape, values, None)
@@ -87,7 +85,7 @@ class Framer:
             return _junk(data, at)
         start = head.end()
         end = start + int(head[1])
-        stop = end + _TRAILER_BYTES
+        stop = end + TRAILER_BYTES
         is_here = stop <= len(data) and end - start <= MAX_BODY_BYTES
         if not is_here or data[end - 1 : stop] != b"\x01" + trailer(data[at:end]):
             return self._bad_frame(data, at, start, end)

@@ -16,6 +16,7 @@ from gateways.fix.dialect import BEGIN_STRING, HEADER, LOGON, Dialect, Group, La
 from gateways.fix.fields import DATA_AFTER
 from gateways.fix.groups import Entry, GroupPlaces, tags_within
 from gateways.fix.malformed import Flaw, MalformedError, Problem
+from gateways.fix.passwords import SECRET_TAGS
 from gateways.fix.values import check_value
 
 # A longer message is parsed the slow way and its shape is not kept. A longer value, other than a
@@ -29,6 +30,7 @@ Picker = Callable[[Sequence[str]], tuple[str, ...]]
 
 _NUMBER = re.compile(r"-?[0-9]{1,9}")
 _TEXT = 58
+_NEVER_PLAIN = {*DATA_AFTER, *SECRET_TAGS}
 _USES_TO_EARN_A_PATTERN = 20  # compiling one costs as much as parsing many messages
 
 
@@ -57,7 +59,7 @@ class Shape:
     def note_use(self) -> re.Pattern[str] | None:
         """A pattern, once earned, for whole messages of this shape. Its groups are their values."""
         self._uses += 1
-        is_plain = self.problem is None and DATA_AFTER.keys().isdisjoint(self._tags)
+        is_plain = self.problem is None and _NEVER_PLAIN.isdisjoint(self._tags)
         if self._uses == _USES_TO_EARN_A_PATTERN and is_plain:
             begin, msg_type = re.escape(BEGIN_STRING), re.escape(self.msg_type)
             rest = "".join(f"{tag}=([^\x01]++)\x01" for tag in self._tags[3:])

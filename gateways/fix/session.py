@@ -15,7 +15,6 @@ from gateways.fix.gap import Gap
 from gateways.fix.malformed import Flaw, MalformedError, Problem
 from gateways.fix.message import ENVELOPE_TAGS, Message
 from gateways.fix.outbox import Outbox, Output
-from gateways.fix.passwords import without_passwords
 from gateways.fix.pulse import Pulse
 from gateways.fix.rejects import business_reject_fields, reject_fields
 from gateways.fix.values import as_text, format_timestamp, parse_int, parse_timestamp
@@ -102,7 +101,7 @@ class Session:
             next_out,
             next_out - len(sent),
             b"".join(sent),
-            b"".join(without_passwords(self.received)),
+            b"".join(self.received),
             self._restarted,
         )
         self.received.clear()

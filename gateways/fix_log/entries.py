@@ -13,7 +13,8 @@ from msgspec import Struct
 from exchange.model.prices import DOLLAR, PriceError, parse_price
 from gateways.capture.decoders import FIX_START
 from gateways.fix import dialect
-from gateways.fix.framing import MAX_BODY_BYTES, trailer
+from gateways.fix.checksum import trailer
+from gateways.fix.framing import MAX_BODY_BYTES
 from gateways.fix.values import parse_timestamp
 from gateways.fix_log import remarks
 from gateways.fix_log.lines import read_lines

@@ -59,8 +59,8 @@ VALID = {
     "a value like a header": [(112, "8=FIX.4.2")],
     "bytes above ASCII": [(112, b"\xff" * 250)],
     "too long for Adler-32": [(112, "~" * 250), (5000, "~" * 2_000)],
-    "data holding a trailer": [(95, 9), (96, b"a\x0110=000\x01"), (112, "x")],
-    "data that looks like fields": [(95, 7), (96, b"a\x01112=y"), (112, "x")],
+    "data holding a trailer": [(212, 9), (213, b"a\x0110=000\x01"), (112, "x")],
+    "data that looks like fields": [(212, 7), (213, b"a\x01112=y"), (112, "x")],
     "data holding a message": [(212, len(GOOD)), (213, GOOD), (112, "x")],
 }
 
@@ -157,3 +157,16 @@ def test_where_the_reads_fall_makes_no_difference(pieces, cuts):
     reads = [data[start:end] for start, end in pairwise(edges)]
     split, at_once = messages(parse(reads)), messages(parse([data]))
     assert [(each.raw, each.values) for each in split] == [(e.raw, e.values) for e in at_once]
+
+
+@pytest.mark.parametrize(
+    ("sent", "kept"),
+    [
+        ("95=5|96=ab|cd|554=pw|925=new|58=x|", "95=5|96=*****|554=**|925=***|58=x|"),
+        ("554=pw|112=x|", "554=**|112=x|"),
+    ],
+)
+def test_passwords_are_masked_however_familiar_the_shape_and_the_message_stays_whole(sent, kept):
+    header = "".join(f"{tag}={value}|" for tag, value in [(35, "1"), *HEADER])
+    sent, kept = (frame((header + each).replace("|", "\x01")) for each in (sent, kept))
+    assert [item.raw for item in parse([sent * 30])] == [kept] * 30

@@ -7,8 +7,6 @@ import pytest
 
 from exchange.journal.file import JournalReader
 from exchange.journal.records import Batch
-from gateways.fix.framing import frame
-from gateways.fix.passwords import without_passwords
 from tests.boe import wire
 from tests.journal import busy_day
 from tests.pitch.handler import Datagrams, Stream
@@ -107,12 +105,3 @@ def test_a_snapshot_that_does_not_fit_is_ignored_and_hides_no_damage(serve):
     server.start()
     assert "ignored the snapshot" in server.stderr
     assert server.book() == ([("1.00", 1)], [])
-
-
-def test_fix_passwords_are_masked_and_the_message_stays_whole():
-    sent, kept = (
-        "35=A|95=5|96=ab|cd|554=pw|925=new|58=x|",
-        "35=A|95=5|96=*****|554=**|925=***|58=x|",
-    )
-    sent, kept = (frame(each.replace("|", "\x01")) for each in (sent, kept))
-    assert without_passwords([sent, b"garbage"]) == [kept, b"garbage"]
