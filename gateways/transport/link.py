@@ -16,6 +16,8 @@ MAX_BACKLOG_BYTES = 16 * 1024 * 1024
 MAX_STRANGERS = 512
 LOGON_LIMIT_S = 10.0
 LINGER_S = 5.0
+# A read is answered in pieces, so that its orders and reports stay in the processor's cache.
+PIECE_BYTES = 24 * 1024
 
 # What a waiting replay counts for in the backlog, which also limits how many can wait.
 _REPLAY_BYTES = 64 * 1024
@@ -80,7 +82,7 @@ class Link(asyncio.Protocol):
         self._delayed = DelayLine()
 
     def received(self, data: bytes) -> None:
-        """One read from the socket."""
+        """One read from the socket, or a piece of a large one."""
 
     def wrote(self, messages: list[bytes]) -> None:
         """These have just been handed to the socket."""
@@ -179,7 +181,9 @@ class Link(asyncio.Protocol):
             # uvloop would otherwise read a busy socket many times before it looks at another.
             self._transport.pause_reading()
             self._loop.call_soon(self._resume_reading)
-        self.received(data)
+        for at in range(0, len(data), PIECE_BYTES):
+            if not self.is_closing:
+                self.received(data[at : at + PIECE_BYTES])
 
     def connection_lost(self, exc: Exception | None) -> None:
         if exc is not None:
