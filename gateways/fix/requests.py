@@ -21,9 +21,17 @@ from exchange.model.times import SECOND_NS
 from exchange.venue.venue import Venue
 from gateways.fix.malformed import Flaw, MalformedError
 from gateways.fix.mass_cancels import MassCancels
-from gateways.fix.message import Message
+from gateways.fix.message import Message, Shape
 from gateways.fix.session import Session
-from gateways.fix.terms import FIELDS, Pickers, Terms, read_limit, read_price, read_qty, refusal
+from gateways.fix.terms import (
+    FIELDS,
+    OrderPickers,
+    Terms,
+    read_limit,
+    read_price,
+    read_qty,
+    refusal,
+)
 from gateways.fix.values import WHOLE_SECOND_LENGTH, parse_timestamp
 from gateways.sessions.order_entry import STOP_TYPES, RateWindow
 
@@ -41,8 +49,8 @@ _UNKNOWN_ID = Reason(reasons.UNKNOWN_ORDER, f"{FIELDS[37]} is not one of ours", 
 class Grammar(NamedTuple):
     """How a market spells an order."""
 
-    pickers: Pickers
-    read_terms: Callable[[str, tuple[str, ...]], Terms]
+    pickers: Callable[[Shape], OrderPickers]
+    read_terms: Callable[[str, tuple[int, ...], tuple[str, ...]], Terms]
     read_name: Callable[[tuple[str, ...]], tuple[str, Reason | None]]
     name_tags: tuple[int, ...]
     cl_ord_id: re.Pattern[str]
@@ -53,10 +61,9 @@ class Requests(ABC):
     def __init__(self, session: Session, venue: Venue, grammar: Grammar) -> None:
         self._session = session
         self._venue = venue
-        (
-            self._pickers, self._read_terms, self._read_name, self._name_tags, self._cl_ord_id,
-            self._bad_id,
-        ) = grammar  # fmt: skip
+        self._pickers, self._read_terms = grammar.pickers, grammar.read_terms
+        self._name_tags, self._read_name = grammar.name_tags, grammar.read_name
+        self._is_cl_ord_id, self._bad_id = grammar.cl_ord_id.fullmatch, grammar.bad_id
         self._key = session.settings.key
         self._firm = session.settings.default_firm
         self._rate_limit = session.settings.rate_limit
@@ -78,16 +85,17 @@ class Requests(ABC):
         """The same for a replace, which has no price yet."""
 
     def _new_order(self, message: Message) -> NewOrder | None:
-        pick, pick_terms, pick_name = self._pickers(message.shape)
-        values = message.values
-        cl_ord_id, qty_text, price_text, sent, transacted, poss_dup, poss_resend = pick(values)
+        pick, values = self._pickers(message.shape), message.values
+        cl_ord_id, qty_text, price_text, sent, transacted, poss_dup, poss_resend = pick.own(values)
         try:
             parse_timestamp(sent)
-            parse_timestamp(transacted)
+            if transacted != sent:
+                parse_timestamp(transacted)
         except ValueError:
             message.check()  # names the tag
-        how, side, pricing, bad_terms = self._read_terms(self._firm, pick_terms(values))
-        symbol, bad_name = self._read_name(pick_name(values))
+        terms = self._read_terms(self._firm, pick.term_tags, pick.terms(values))
+        how, side, pricing, bad_terms = terms
+        symbol, bad_name = self._read_name(pick.name(values))
         qty, bad_qty = read_qty(38, qty_text)
         price, bad_price = read_limit(pricing, price_text)
         if poss_resend == "Y":
@@ -110,7 +118,7 @@ class Requests(ABC):
             raise MalformedError(Flaw.MISSING, FIELDS[11])
         if message.get(97) == "Y" and cl_ord_id and cl_ord_id in self._recent_cancels:
             return None
-        bad_id = self._bad_id if cl_ord_id and not self._cl_ord_id.fullmatch(cl_ord_id) else None
+        bad_id = self._bad_id if cl_ord_id and not self._is_cl_ord_id(cl_ord_id) else None
         command: CancelOrder | MassCancel
         if message.get(7700):
             command = self._mass_cancels.read(message, session.now_ns)
@@ -164,7 +172,7 @@ class Requests(ABC):
             return _POSS_DUP
         if session.is_holding or session.outbox.resends:
             return _DURING_REPLAY
-        if not self._cl_ord_id.fullmatch(cl_ord_id):
+        if not self._is_cl_ord_id(cl_ord_id):
             return self._bad_id
         if self._max_skew_ns:
             late_ns = session.now_ns - parse_timestamp(sent)

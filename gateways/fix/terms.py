@@ -6,7 +6,7 @@ unacceptable gives a reason to refuse the order.
 
 import re
 from collections.abc import Callable, Mapping
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Literal, NamedTuple, cast
 
 from exchange.model import reasons, rules
@@ -15,7 +15,7 @@ from exchange.model.prices import DOLLAR, PriceRangeError, parse_price
 from exchange.model.reasons import Reason
 from exchange.model.times import NEVER_NS
 from gateways.fix.dialect import EQUITIES, NEW_ORDER, OPTIONS, QCC_STOCK_TAGS, Dialect
-from gateways.fix.message import Picker, Shape
+from gateways.fix.message import Shape
 from gateways.fix.values import check_value, parse_timestamp
 from gateways.sessions.order_entry import ROUTINGS, SPELLINGS, STOP_TYPES, TIF_CODES
 
@@ -43,7 +43,6 @@ SHARED_SPELLINGS = {
 MAX_GROUP_ID = 65_535
 
 Pricing = Literal["needed", "optional", "ignored", "unwanted"]
-Pickers = Callable[[Shape], tuple[Picker, Picker, Picker]]
 
 
 class Terms(NamedTuple):
@@ -64,14 +63,18 @@ def term_tags(dialect: Dialect, *others: int) -> tuple[int, ...]:
     return tuple(t for t in tags if isinstance(t, int) and t not in (11, 38, 44, 60, *others))
 
 
-def order_pickers(terms: tuple[int, ...], name: tuple[int, ...]) -> Pickers:
-    """For each shape of order: what varies, its terms, and the name of its instrument."""
+class OrderPickers:
+    """Where a New Order Single of one shape has its own values, its terms and its instrument."""
 
-    @lru_cache(maxsize=1_024)
-    def pickers(shape: Shape) -> tuple[Picker, Picker, Picker]:
-        return shape.picker((11, 38, 44, 52, 60, 43, 97)), shape.picker(terms), shape.picker(name)
+    def __init__(self, shape: Shape, terms: tuple[int, ...], name: tuple[int, ...]) -> None:
+        self.own = shape.picker((11, 38, 44, 52, 60, 43, 97))
+        self.term_tags = tuple(tag for tag in terms if tag in shape.places)
+        self.terms = shape.picker(self.term_tags)
+        self.name = shape.picker(name)
 
-    return pickers
+
+def order_pickers(terms: tuple[int, ...], name: tuple[int, ...]) -> Callable[[Shape], OrderPickers]:
+    return lru_cache(maxsize=1_024)(partial(OrderPickers, terms=terms, name=name))
 
 
 def checked(dialect: Dialect, tags: tuple[int, ...], values: tuple[str, ...]) -> dict[int, str]:

@@ -60,9 +60,9 @@ _PLAIN_STRATEGIES = ("ROUT", "ROUX", "SWPA")  # they reach every protected quote
 
 
 @lru_cache(maxsize=4_096)
-def read_terms(default_firm: str, values: tuple[str, ...]) -> Terms:
-    """`values` are those of TERM_TAGS."""
-    given = checked(EQUITIES, TERM_TAGS, values)
+def read_terms(default_firm: str, tags: tuple[int, ...], values: tuple[str, ...]) -> Terms:
+    """`tags` are some of TERM_TAGS."""
+    given = checked(EQUITIES, tags, values)
     reading = Reading(given)
     _refuse_unsimulated(reading)
     reading.check_spellings(_SPELLINGS)

@@ -47,9 +47,9 @@ _SPELLINGS = SHARED_SPELLINGS | {
 
 
 @lru_cache(maxsize=4_096)
-def read_terms(default_firm: str, values: tuple[str, ...]) -> Terms:
-    """`values` are those of TERM_TAGS."""
-    given = checked(OPTIONS, TERM_TAGS, values)
+def read_terms(default_firm: str, tags: tuple[int, ...], values: tuple[str, ...]) -> Terms:
+    """`tags` are some of TERM_TAGS."""
+    given = checked(OPTIONS, tags, values)
     check_security_type(given, "OPT")
     reading = Reading(given)
     if given.get(9303, "").startswith("D"):
