@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from exchange.model.instruments import Market, Series, Status
 from exchange.venue import Venue
-from gateways.pitch.encoder import Instrument
+from gateways.pitch.instrument import Instrument
 from gateways.pitch.layout import Table
 from gateways.pitch.messages import COMPLEX, EQUITIES, OPTIONS
 

@@ -1,14 +1,12 @@
 """From the model's terms to messages, each in the shortest form that can say it."""
 
 from collections.abc import Iterable, Iterator
-from datetime import date
-
-from msgspec import Struct
 
 from exchange.model.events import AuctionStarted, Opened, OpeningUpdate, Shown, Traded, WidthChanged
 from exchange.model.instruments import Strategy
 from exchange.model.prices import CENT
 from exchange.model.times import SECOND_NS, to_eastern
+from gateways.pitch.instrument import Instrument
 from gateways.pitch.layout import Table
 from gateways.pitch.messages import DISPLAYED, KEEPS_PRIORITY
 
@@ -22,17 +20,6 @@ _AUCTION_TYPES = {"aim": b"B", "coa": b"C", "coa_all_or_none": b"O"}
 _BLANK = b"    "
 _SPACE = ord(" ")
 _OSI_TAIL = len("270115C00055000")
-
-
-class Instrument(Struct, eq=False, gc=False):
-    """What a feed knows of something listed."""
-
-    name: str  # as events have it
-    symbol: bytes  # as the feed has it, padded to eight
-    unit: int
-    underlying: str = ""
-    expiration: date = date.max
-    definition: bytes = b""  # a strategy's, with a time offset of 0
 
 
 class Encoder:

@@ -3,11 +3,13 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain, islice
+from weakref import WeakValueDictionary
 
 from exchange.model.events import Shown
 from exchange.model.times import SECOND_NS
-from gateways.pitch.encoder import Encoder, Instrument
+from gateways.pitch.encoder import Encoder
 from gateways.pitch.framing import UNSEQUENCED, blocks
+from gateways.pitch.instrument import Instrument
 
 _MESSAGES_PER_TURN = 500
 
@@ -45,6 +47,13 @@ class Image:
     def _paced(self, messages: Iterator[bytes]) -> Iterator[list[bytes]]:
         while some := list(islice(messages, _MESSAGES_PER_TURN)):
             yield blocks(self.unit, UNSEQUENCED, some)
+
+
+class ImagesInUse(WeakValueDictionary[tuple[int, int], Image]):
+    """By day and sequence number, so that readers share one. A snapshot holds none."""
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return ImagesInUse, ()
 
 
 def definitions_of(instruments: Iterable[Instrument]) -> list[bytes]:

@@ -16,7 +16,7 @@ from exchange.model.instruments import Status
 from gateways.pitch.auctions import Auctions
 from gateways.pitch.catalogue import Catalogue, series_instrument
 from gateways.pitch.conditions import OPENING, SWEEPS, complex_condition, simple_condition
-from gateways.pitch.encoder import Instrument
+from gateways.pitch.instrument import Instrument
 from gateways.pitch.publisher import Publisher
 from gateways.pitch.unit import Unit
 

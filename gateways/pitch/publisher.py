@@ -22,7 +22,8 @@ from exchange.model.instruments import Status
 from exchange.model.times import SECOND_NS
 from gateways.pitch.catalogue import Catalogue
 from gateways.pitch.conditions import ELECTRONIC
-from gateways.pitch.encoder import Encoder, Instrument
+from gateways.pitch.encoder import Encoder
+from gateways.pitch.instrument import Instrument
 from gateways.pitch.unit import Run, Unit
 
 # In base 36 these begin with 3, as no order's ID does.

@@ -3,7 +3,7 @@
 from exchange.model.events import ShortSaleTestChanged, Traded
 from exchange.model.instruments import Status
 from gateways.pitch.catalogue import Catalogue
-from gateways.pitch.encoder import Instrument
+from gateways.pitch.instrument import Instrument
 from gateways.pitch.publisher import Publisher
 from gateways.pitch.unit import Unit
 

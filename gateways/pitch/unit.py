@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from itertools import chain
 from typing import NamedTuple
-from weakref import WeakValueDictionary
 
 from exchange.model.events import Shown
 from exchange.model.instruments import Status
 from exchange.model.times import SECOND_NS
-from gateways.pitch.encoder import Encoder, Instrument
-from gateways.pitch.image import Image, definitions_of
+from gateways.pitch.encoder import Encoder
+from gateways.pitch.image import Image, ImagesInUse, definitions_of
+from gateways.pitch.instrument import Instrument
 
 
 class Run(NamedTuple):
@@ -35,13 +35,7 @@ class Unit:
         self._time_ns = time_ns
         self._second = -1
         self._ready: list[bytes] = []
-        self._images: WeakValueDictionary[tuple[int, int], Image] = WeakValueDictionary()
-
-    def __getstate__(self) -> dict[str, object]:
-        return vars(self) | {"_images": None}
-
-    def __setstate__(self, state: dict[str, object]) -> None:
-        vars(self).update(state, _images=WeakValueDictionary())
+        self._images = ImagesInUse()
 
     @property
     def is_in_hours(self) -> bool:
