@@ -1,7 +1,4 @@
-"""`GET /metrics`, for Prometheus.
-
-The order path only adds to plain integers. All else is read from the exchange at each scrape.
-"""
+"""`GET /metrics`, for Prometheus. All but the tally is read from the exchange at each scrape."""
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
@@ -10,8 +7,8 @@ from typing import TYPE_CHECKING
 from aiohttp import web
 
 from exchange.model import reasons
-from exchange.model.events import Accepted, Cancelled, CancelRejected, Rejected, Step, Traded
 from exchange.model.times import SECOND_NS
+from gateways.control.tally import Tally
 from gateways.pitch.feed import Feed
 from gateways.run.hub import Hub
 
@@ -27,14 +24,7 @@ class Metrics:
     """The counts are the process's, so they carry on when the exchange is replaced."""
 
     def __init__(self) -> None:
-        self._accepted = 0
-        # Each of these has two counts: for options, then for equities.
-        self._trades = [0, 0]
-        self._volume = [0, 0]
-        # By Cboe's reason letter.
-        self._rejects: Counter[str] = Counter()
-        self._cancels: Counter[str] = Counter()
-        self._cancel_rejects: Counter[str] = Counter()
+        self._tally = Tally()
         self.route = web.get("/metrics", self._serve)
 
     def follow(self, hub: Hub, feeds: Iterable[Feed], session_keys: Collection[str]) -> None:
@@ -42,41 +32,26 @@ class Metrics:
         self._hub = hub
         self._feeds = list(feeds)
         self._session_keys = session_keys
-        hub.observers.append(self._count)
+        self._tally.stocks = hub.venue.floor.stocks
+        hub.observers.append(self._tally.count)
 
     def collect(self) -> Iterator["Metric"]:
         yield from self._counters()
         yield from self._gauges()
 
-    def _count(self, steps: list[Step]) -> None:
-        for step in steps:
-            for event in step.events:
-                if type(event) is Accepted:
-                    self._accepted += 1
-                elif type(event) is Traded:
-                    if not event.is_package:
-                        is_stock = event.symbol in self._hub.venue.floor.stocks
-                        self._trades[is_stock] += 1
-                        self._volume[is_stock] += event.qty
-                elif type(event) is Cancelled:
-                    self._cancels[event.reason.letter] += 1
-                elif type(event) is Rejected:
-                    self._rejects[event.reason.letter] += 1
-                elif type(event) is CancelRejected:
-                    self._cancel_rejects[event.reason.letter] += 1
-
     def _counters(self) -> Iterator["Metric"]:
-        orders: _Samples = {("accepted",): self._accepted, ("rejected",): self._rejects.total()}
+        tally = self._tally
+        orders: _Samples = {("accepted",): tally.accepted, ("rejected",): tally.rejects.total()}
         yield _counter("commands", "Commands in the run", {(): self._hub.venue.seq})
         yield _counter("orders", "New orders", orders, "outcome")
         for name, text, counts in (
-            ("rejects", "Rejected orders", self._rejects),
-            ("cancels", "Cancelled orders", self._cancels),
-            ("cancel_rejects", "Refused cancels and replaces", self._cancel_rejects),
+            ("rejects", "Rejected orders", tally.rejects),
+            ("cancels", "Cancelled orders", tally.cancels),
+            ("cancel_rejects", "Refused cancels and replaces", tally.cancel_rejects),
         ):
             yield _counter(name, f"{text}, by Cboe's reason letter", _by_letter(counts), "reason")
-        yield _counter("trades", "Trades, legs counted", _by_market(*self._trades), "market")
-        yield _counter("volume", "Contracts or shares traded", _by_market(*self._volume), "market")
+        yield _counter("trades", "Trades, legs counted", _by_market(*tally.trades), "market")
+        yield _counter("volume", "Contracts or shares traded", _by_market(*tally.volume), "market")
 
     def _gauges(self) -> Iterator["Metric"]:
         hub, venue = self._hub, self._hub.venue
