@@ -22,8 +22,8 @@ from exchange.model.events import (
     Replaced,
     Restated,
 )
-from exchange.model.ids import base36, format_exec_id, format_order_id
-from exchange.model.orders import Instructions, Order, Side, TradeSide
+from exchange.model.ids import format_exec_id, format_order_id
+from exchange.model.orders import Order, TradeSide
 from exchange.model.prices import average_price, format_price
 from exchange.model.reasons import Reason
 from exchange.settings.sessions import SessionSettings
@@ -60,15 +60,8 @@ _RESTATEMENT_CODES = {"carried": 1, "reduced": 5, "repriced": 6, "refilled": 6}
 _CANCEL_REJECT_CODES = {reasons.TOO_LATE: 0, reasons.UNKNOWN_ORDER: 1}
 
 
-# From an order's instructions, symbol, side and price, and whether to give its capacity: the header
-# fields and the body fields that are the same in each of its reports.
-OrderFields = Callable[[Instructions, str, Side, int | None, bool], tuple[str, str]]
-
-
 class Reports(ABC):
     """Each method takes an event, its run-wide number, and the TransactTime of its step."""
-
-    _order_fields: OrderFields
 
     def __init__(
         self,
@@ -101,6 +94,10 @@ class Reports(ABC):
         }
 
     @abstractmethod
+    def _order_fields(self, order: Order) -> tuple[str, str]:
+        """The header fields and the body fields that are the same in each report of an order."""
+
+    @abstractmethod
     def _filled(self, event: Filled, number: int, time: str) -> None: ...
 
     @abstractmethod
@@ -109,10 +106,6 @@ class Reports(ABC):
     @abstractmethod
     def _adjusted_order_fields(self, side: TradeSide) -> str:
         """What a bust or correction says of the order and its instrument."""
-
-    def _compound_fields(self, order: Order, simple_fields: str) -> str:
-        """The body fields of an order that has legs or is part of a cross."""
-        return simple_fields
 
     def _restatement_code(self, event: Restated) -> int:
         return _RESTATEMENT_CODES[event.cause]
@@ -180,11 +173,7 @@ class Reports(ABC):
         trans_type: str = "0",
     ) -> None:
         order, filled = event.order, event.filled
-        route, terms = self._order_fields(
-            order.how, order.symbol, order.side, order.price, self._with_capacity
-        )
-        if order.legs or order.cross is not None:
-            terms = self._compound_fields(order, terms)
+        route, terms = self._order_fields(order)
         order_id = format_order_id(event.order_id) if event.order_id else "NONE"
         if filled:
             average = format_price(average_price(event.notional, filled))
@@ -195,7 +184,7 @@ class Reports(ABC):
             progress += day_fields(event, order.carried)
         self._send(
             EXECUTION_REPORT,
-            f"{route}20={trans_type}\x0117={base36(exec_id, 9)}\x01{kind}"
+            f"{route}20={trans_type}\x0117={format_exec_id(exec_id)}\x01{kind}"
             f"11={request_id or order.cl_ord_id}\x0137={order_id}\x01{terms}"
             f"38={order.qty}\x01151={event.leaves}\x01{progress}{rest}60={time}\x01",
         )

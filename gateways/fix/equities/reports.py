@@ -3,7 +3,7 @@
 from functools import lru_cache
 
 from exchange.model.events import Filled, Restated
-from exchange.model.orders import Instructions, Side, TradeSide
+from exchange.model.orders import Instructions, Order, Side, TradeSide
 from exchange.model.prices import format_price
 from exchange.model.reasons import Reason
 from gateways.fix.dialect import EXCHANGE_ID
@@ -44,7 +44,9 @@ def _is_peg_move(event: Restated) -> bool:
 
 
 class EquitiesReports(Reports):
-    _order_fields = staticmethod(_stock_order_fields)
+    def _order_fields(self, order: Order) -> tuple[str, str]:
+        how, with_capacity = order.how, self._with_capacity
+        return _stock_order_fields(how, order.symbol, order.side, order.price, with_capacity)
 
     def _filled(self, event: Filled, number: int, time: str) -> None:
         venue = event.contra_firm if event.liquidity == "routed" else EXCHANGE_ID

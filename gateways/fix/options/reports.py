@@ -28,7 +28,15 @@ _MECHANISMS = {"aim": "b", "qcc": "q"}  # the second character of 9730
 
 
 class OptionsReports(Reports):
-    _order_fields = staticmethod(order_fields)
+    def _order_fields(self, order: Order) -> tuple[str, str]:
+        how, with_capacity = order.how, self._with_capacity
+        if not order.legs and order.cross is None:
+            return order_fields(how, order.symbol, order.side, order.price, with_capacity)
+        if order.legs:
+            terms = package_fields(how, order.symbol, order.side, order.price, with_capacity)
+        else:
+            terms = order_fields(how, order.symbol, order.side, order.price, with_capacity)[1]
+        return route_fields(how), terms + cross_fields(order)
 
     def _filled(self, event: Filled, number: int, time: str) -> None:
         kind = PARTLY_FILLED if event.leaves else FILLED
@@ -74,14 +82,6 @@ class OptionsReports(Reports):
                 f"38={order.qty * ratio}\x01151={leaves}\x0114={filled}\x016=0\x01"
                 f"32={leg.qty}\x0131={format_price(leg.price)}\x01{trade}{shared}",
             )
-
-    def _compound_fields(self, order: Order, simple_fields: str) -> str:
-        if not order.legs:
-            return simple_fields + cross_fields(order)
-        package = package_fields(
-            order.how, order.symbol, order.side, order.price, self._with_capacity
-        )
-        return package + cross_fields(order)
 
     def _reason_fields(self, reason: Reason) -> str:
         return reason_fields(reason)
