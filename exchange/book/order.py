@@ -1,13 +1,15 @@
 """An order while the exchange holds it."""
 
+from typing import Final
+
 from msgspec import Struct
 
 from exchange.model.orders import OVERNIGHT_TIFS, Order
 from exchange.model.prices import MAX_PRICE
 from exchange.settings.sessions import CancelScope
 
-BUY = 1
-SELL = -1
+BUY: Final = 1
+SELL: Final = -1
 
 
 class LiveOrder(Struct, eq=False, gc=False):

@@ -1,10 +1,11 @@
 """Order and execution IDs: integers inside, base 36 on FIX and in the control API."""
 
 import re
-from functools import lru_cache
+from functools import lru_cache, partial
+from typing import Final
 
-_DIGITS = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"
-_PAIRS = [high + low for high in _DIGITS for low in _DIGITS]
+_DIGITS: Final = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"
+_PAIRS: Final = [high + low for high in _DIGITS for low in _DIGITS]
 _BASE36 = re.compile(r"[0-9A-Za-z]{1,12}")
 
 FIRST_ORDER_ID = 36**11 + 1
@@ -25,8 +26,7 @@ def first_shard_id(shard: int) -> int:
     return _FIRST_SHARD_ID + shard * IDS_PER_SHARD + 1
 
 
-@lru_cache(maxsize=4096)
-def _leading(number: int, width: int) -> str:
+def base36(number: int, width: int) -> str:
     text = ""
     while number:
         number, digit = divmod(number, 36)
@@ -34,17 +34,17 @@ def _leading(number: int, width: int) -> str:
     return text.rjust(width, "0")
 
 
-def base36(number: int, width: int) -> str:
-    # IDs count upwards, so all but the last two characters are nearly always cached.
-    return _leading(number // 1296, width - 2) + _PAIRS[number % 1296]
+# IDs count upwards, so all but their last two characters are nearly always cached.
+_order_id_start: Final = lru_cache(maxsize=4_096)(partial(base36, width=10))
+_exec_id_start: Final = lru_cache(maxsize=4_096)(partial(base36, width=7))
 
 
 def format_order_id(order_id: int) -> str:
-    return _leading(order_id // 1296, 10) + _PAIRS[order_id % 1296]  # base36, for every report
+    return _order_id_start(order_id // 1296) + _PAIRS[order_id % 1296]
 
 
 def format_exec_id(exec_id: int) -> str:
-    return base36(exec_id, 9)
+    return _exec_id_start(exec_id // 1296) + _PAIRS[exec_id % 1296]
 
 
 def parse_id(text: str) -> int | None:

@@ -2,11 +2,11 @@
 
 import re
 from functools import lru_cache
-from typing import Literal
+from typing import Final, Literal
 
-DOLLAR = 10_000
-CENT = 100
-MAX_PRICE = 999_999 * DOLLAR + 99 * CENT
+DOLLAR: Final = 10_000
+CENT: Final = 100
+MAX_PRICE: Final = 999_999 * DOLLAR + 99 * CENT
 
 _DECIMAL = re.compile(r"(-?)(?=\.?[0-9])0*([0-9]*)(?:\.([0-9]*))?")
 _MAX_WHOLE_DIGITS = 12

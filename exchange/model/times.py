@@ -1,13 +1,14 @@
 """Times are integer nanoseconds since the Unix epoch. The exchange keeps Eastern hours."""
 
 from datetime import UTC, date, datetime, time, timedelta
+from typing import Final
 from zoneinfo import ZoneInfo
 
-MICROSECOND_NS = 1_000
-MILLISECOND_NS = 1_000_000
-SECOND_NS = 1_000_000_000
-DAY_NS = 86_400 * SECOND_NS
-NEVER_NS = 2**63 - 1
+MICROSECOND_NS: Final = 1_000
+MILLISECOND_NS: Final = 1_000_000
+SECOND_NS: Final = 1_000_000_000
+DAY_NS: Final = 86_400 * SECOND_NS
+NEVER_NS: Final = 2**63 - 1
 
 EASTERN = ZoneInfo("America/New_York")
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)

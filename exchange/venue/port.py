@@ -1,6 +1,7 @@
 """A session as the exchange sees it: its orders by ClOrdID, and its limits."""
 
 from datetime import date
+from typing import Final
 
 from msgspec import structs
 
@@ -13,7 +14,7 @@ from exchange.settings.sessions import SessionSettings
 
 # Between this many finished orders and twice as many are remembered, so that a late cancel hears
 # "too late" and not "unknown order".
-REMEMBERED_ORDERS = 2_048
+REMEMBERED_ORDERS: Final = 2_048
 
 UNLIMITED = SessionSettings(
     cancel_on_disconnect="none",

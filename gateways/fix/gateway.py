@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Final
 
 from exchange.journal.records import Batch
 from exchange.model.commands import Command, MassCancel, Tick
@@ -15,7 +15,9 @@ from exchange.model.events import (
     FillAdjusted,
     MassCancelled,
     OrderEvent,
+    Shown,
     Step,
+    Traded,
 )
 from exchange.model.instruments import Market
 from exchange.settings.sessions import SessionSettings
@@ -31,7 +33,8 @@ from gateways.sessions.gateway import SHUTTING_DOWN, SessionGateway, wait_for_lo
 from gateways.sessions.midnight import Midnight
 from gateways.transport.tap import Taps
 
-_RARE_EVENTS = frozenset((FillAdjusted, MassCancelled, DayStarted))
+_MARKET_DATA: Final = frozenset((Shown, Traded))
+_RARE_EVENTS: Final = frozenset((FillAdjusted, MassCancelled, DayStarted))
 
 
 class FixGateway(SessionGateway[Port]):
@@ -67,6 +70,8 @@ class FixGateway(SessionGateway[Port]):
     def report(self, step: Step) -> None:
         time = ""
         for number, event in enumerate(step.events, step.first_event):
+            if type(event) in _MARKET_DATA:  # isinstance is slow to say no
+                continue
             if isinstance(event, OrderEvent):
                 port = self._ports.get(event.order.session)
             elif isinstance(event, CancelRejected):

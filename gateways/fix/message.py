@@ -9,6 +9,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 from operator import itemgetter
+from typing import Final
 
 from msgspec import Struct
 
@@ -21,7 +22,7 @@ from gateways.fix.values import check_value
 
 # A longer message is parsed the slow way and its shape is not kept. A longer value, other than a
 # Text, is rejected. Together these bound the size of every cache entry.
-MAX_CACHED_BYTES = 1_024
+MAX_CACHED_BYTES: Final = 1_024
 
 # Fields that must be the same on every message of a session, then PossDupFlag and PossResend.
 ENVELOPE_TAGS = (8, 49, 50, 56, 57, 43, 97)

@@ -6,7 +6,7 @@ Each market adds the fields that are its own.
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from datetime import date
-from typing import Any
+from typing import Any, Final
 
 from exchange.model import reasons
 from exchange.model.events import (
@@ -40,12 +40,14 @@ from gateways.fix.values import format_timestamp
 from gateways.sessions.order_entry import LIQUIDITY_CODES
 
 # ExecIDs of reports other than fills begin with N, which those of fills never do.
-_NOT_A_FILL = int("N00000000", 36)
-PARTLY_FILLED = "150=1\x0139=1\x01"
-FILLED = "150=2\x0139=2\x01"
-_NO_FILL = "32=0\x0131=0\x01"
+_NOT_A_FILL: Final = int("N00000000", 36)
+PARTLY_FILLED: Final = "150=1\x0139=1\x01"
+FILLED: Final = "150=2\x0139=2\x01"
+_NO_FILL: Final = "32=0\x0131=0\x01"
 
-_ACKNOWLEDGED = {kind: f"{_NO_FILL}9730={code}\x01" for kind, code in LIQUIDITY_CODES.items()}
+_ACKNOWLEDGED: Final = {
+    kind: f"{_NO_FILL}9730={code}\x01" for kind, code in LIQUIDITY_CODES.items()
+}
 _STATUS_CODES = {"open": "0", "filled": "2", "cancelled": "4", "rejected": "8"}
 _ORDER_REJECT_CODES = {
     reasons.UNKNOWN_SYMBOL: 1,

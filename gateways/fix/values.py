@@ -5,20 +5,21 @@ from collections.abc import Callable
 from datetime import UTC, datetime
 from functools import lru_cache
 from time import gmtime, strftime
+from typing import Final
 
 from exchange.model.prices import PriceRangeError, parse_price
 from exchange.model.times import MICROSECOND_NS, SECOND_NS, to_ns
 from gateways.fix.fields import Field
 from gateways.fix.malformed import Flaw, MalformedError
 
-WHOLE_SECOND_LENGTH = len("YYYYMMDD-HH:MM:SS")
+WHOLE_SECOND_LENGTH: Final = len("YYYYMMDD-HH:MM:SS")
 
 _INTEGER = re.compile(r"-?0*[0-9]{1,10}")
 _MONTH = re.compile(r"[0-9]{6}")
 _DATE = re.compile(r"[0-9]{8}")
 _SECOND = re.compile(r"([0-9]{4})([0-9]{2})([0-9]{2})-([0-9]{2}):([0-9]{2}):([0-5][0-9]|60)")
 _FRACTION = re.compile(r"(\.[0-9]{1,12})?")
-_THREE_DIGITS = [f"{number:03d}" for number in range(1_000)]
+_THREE_DIGITS: Final = [f"{number:03d}" for number in range(1_000)]
 
 
 def parse_int(text: str) -> int:

@@ -1,5 +1,7 @@
 """The Trade Condition of an options trade: section 10 of the depth of book specification."""
 
+from typing import Final
+
 from exchange.model import rules
 from exchange.model.events import Traded
 
@@ -7,7 +9,7 @@ ELECTRONIC, OPENING = b"I", b"O"
 # What each becomes when the incoming order is an ISO.
 SWEEPS = {ELECTRONIC: b"S", b"a": b"b", b"c": b"d"}
 
-_SIMPLE = {rules.AIM_ALLOCATION: b"a", rules.AIM_CUSTOMER_CROSS: b"c", rules.QCC: b"c"}
+_SIMPLE: Final = {rules.AIM_ALLOCATION: b"a", rules.AIM_CUSTOMER_CROSS: b"c", rules.QCC: b"c"}
 _AGAINST_SINGLE_LEGS = b"j"
 # Between two complex orders: without a stock leg, and with one.
 _COMPLEX = {

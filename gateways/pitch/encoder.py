@@ -1,6 +1,7 @@
 """From the model's terms to messages, each in the shortest form that can say it."""
 
 from collections.abc import Iterable, Iterator
+from typing import Final
 
 from exchange.model.events import AuctionStarted, Opened, OpeningUpdate, Shown, Traded, WidthChanged
 from exchange.model.instruments import Strategy
@@ -10,16 +11,16 @@ from gateways.pitch.instrument import Instrument
 from gateways.pitch.layout import Table
 from gateways.pitch.messages import DISPLAYED, KEEPS_PRIORITY
 
-_MAX_SHORT = 2**16 - 1
-_SHORT_PRICES = range(0, 2**16 * CENT, CENT)
-_SIGNED_SHORT_PRICES = range(-(2**15) * CENT, 2**15 * CENT, CENT)
-_MAX_LONG = 2**32 - 1
-_SIDES = {"buy": b"B", "sell": b"S"}
-_OPENING_CONDITIONS = {"would_open": b"O", "needs_quote": b"Q", "crossed": b"C"}
-_AUCTION_TYPES = {"aim": b"B", "coa": b"C", "coa_all_or_none": b"O"}
-_BLANK = b"    "
-_SPACE = ord(" ")
-_OSI_TAIL = len("270115C00055000")
+_MAX_SHORT: Final = 2**16 - 1
+_SHORT_PRICES: Final = range(0, 2**16 * CENT, CENT)
+_SIGNED_SHORT_PRICES: Final = range(-(2**15) * CENT, 2**15 * CENT, CENT)
+_MAX_LONG: Final = 2**32 - 1
+_SIDES: Final = {"buy": b"B", "sell": b"S"}
+_OPENING_CONDITIONS: Final = {"would_open": b"O", "needs_quote": b"Q", "crossed": b"C"}
+_AUCTION_TYPES: Final = {"aim": b"B", "coa": b"C", "coa_all_or_none": b"O"}
+_BLANK: Final = b"    "
+_SPACE: Final = ord(" ")
+_OSI_TAIL: Final = len("270115C00055000")
 
 
 class Encoder:
