@@ -1,10 +1,11 @@
-"""What lately crossed each session's socket. It keeps the very lists of messages that were read
-and written, so recording costs one append; entries are made only when someone asks."""
+"""What lately crossed each session's socket. Entries are made only when someone asks."""
 
 import asyncio
+from array import array
 from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from io import BytesIO
 from time import time_ns
 from typing import Literal, NamedTuple, TypeVar
 
@@ -13,6 +14,7 @@ MAX_BYTES = 4 * 1024 * 1024  # for each session
 # What Python spends on keeping one, beyond its contents.
 _MESSAGE_BYTES = 48
 _RECORD_BYTES = 256
+_WORTH_PACKING = 8  # messages
 
 EntryKind = Literal["connected", "disconnected", "in", "out"]
 
@@ -39,11 +41,29 @@ class Entry(NamedTuple):
     note: str
 
 
+class _Packed:
+    """Plain messages as one object. Thousands of small ones, each freed long after it was made,
+    would leave the order path to allocate from memory that is in no cache."""
+
+    def __init__(self, messages: Sequence[bytes]) -> None:
+        self._data = b"".join(messages)
+        self._lengths = array("I", map(len, messages))
+
+    def __len__(self) -> int:
+        return len(self._lengths)
+
+    def __iter__(self) -> Iterator[bytes]:
+        return map(BytesIO(self._data).read, self._lengths)
+
+
+_Messages = Sequence[bytes] | _Packed
+
+
 class Tap:
     def __init__(self) -> None:
         self.last_number = 0
         # The number of its last message, the time, the kind, the messages and their cost.
-        self._records: deque[tuple[int, int, EntryKind, Sequence[bytes], int]] = deque()
+        self._records: deque[tuple[int, int, EntryKind, _Messages, int]] = deque()
         self._bytes = 0
         self._news: asyncio.Event | None = None
 
@@ -52,7 +72,9 @@ class Tap:
         count, records = len(messages), self._records
         size += _RECORD_BYTES + count * _MESSAGE_BYTES
         self.last_number += count
-        records.append((self.last_number, time_ns(), kind, messages, size))
+        is_packed = count >= _WORTH_PACKING and Noted not in map(type, messages)
+        kept = _Packed(messages) if is_packed else messages
+        records.append((self.last_number, time_ns(), kind, kept, size))
         self._bytes += size
         while self._bytes > MAX_BYTES and len(records) > 1:
             self._bytes -= records.popleft()[-1]
