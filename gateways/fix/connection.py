@@ -71,6 +71,7 @@ class Connection(SessionConnection[Port]):
                 self._garbled += 1
                 _log.warning("garbled message ignored", session=self._port.key, why=item.why)
         self._commit(self._port)
+        self._plain_log.flush()
 
     def wrote(self, messages: list[bytes]) -> None:
         self._plain_log.add(messages)

@@ -28,14 +28,15 @@ class PlainLog:
         if not messages or self._file.closed:
             return
         if not self._waiting:
-            self._loop.call_soon(self._write)
+            self._loop.call_soon(self.flush)
         self._waiting.append((time.time_ns(), messages))
 
     def close(self) -> None:
-        self._write()
+        self.flush()
         self._file.close()
 
-    def _write(self) -> None:
+    def flush(self) -> None:
+        """If nobody calls this, the event loop soon does."""
         waiting, self._waiting = self._waiting, []
         if not waiting:
             return
