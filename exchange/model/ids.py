@@ -1,11 +1,14 @@
 """Order and execution IDs: integers inside, base 36 on FIX and in the control API."""
 
 import re
-from functools import lru_cache, partial
 from typing import Final
+
+from exchange.model.memo import remember
 
 _DIGITS: Final = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"
 _PAIRS: Final = [high + low for high in _DIGITS for low in _DIGITS]
+_ORDER_ID_STARTS: Final[dict[int, str]] = {}
+_EXEC_ID_STARTS: Final[dict[int, str]] = {}
 _BASE36 = re.compile(r"[0-9A-Za-z]{1,12}")
 
 FIRST_ORDER_ID = 36**11 + 1
@@ -34,17 +37,19 @@ def base36(number: int, width: int) -> str:
     return text.rjust(width, "0")
 
 
-# IDs count upwards, so all but their last two characters are nearly always cached.
-_order_id_start: Final = lru_cache(maxsize=4_096)(partial(base36, width=10))
-_exec_id_start: Final = lru_cache(maxsize=4_096)(partial(base36, width=7))
-
-
 def format_order_id(order_id: int) -> str:
-    return _order_id_start(order_id // 1296) + _PAIRS[order_id % 1296]
+    return _spell(order_id, 12, _ORDER_ID_STARTS)
 
 
 def format_exec_id(exec_id: int) -> str:
-    return _exec_id_start(exec_id // 1296) + _PAIRS[exec_id % 1296]
+    return _spell(exec_id, 9, _EXEC_ID_STARTS)
+
+
+def _spell(number: int, width: int, starts: dict[int, str]) -> str:
+    """IDs count upwards, so all but their last two characters are nearly always known."""
+    high = number // 1296
+    start = starts.get(high) or remember(starts, high, base36(high, width - 2))
+    return start + _PAIRS[number % 1296]
 
 
 def parse_id(text: str) -> int | None:

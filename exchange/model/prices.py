@@ -4,12 +4,15 @@ import re
 from functools import lru_cache
 from typing import Final, Literal
 
+from exchange.model.memo import remember
+
 DOLLAR: Final = 10_000
 CENT: Final = 100
 MAX_PRICE: Final = 999_999 * DOLLAR + 99 * CENT
 
 _DECIMAL = re.compile(r"(-?)(?=\.?[0-9])0*([0-9]*)(?:\.([0-9]*))?")
 _MAX_WHOLE_DIGITS = 12
+_SPELLED: Final[dict[int, str]] = {}
 
 
 class PriceError(ValueError):
@@ -36,9 +39,12 @@ def parse_price(text: str) -> int:
     return -price if minus else price
 
 
-@lru_cache(maxsize=16_384)
 def format_price(price: int) -> str:
     """Two decimals, or as many more as the price needs."""
+    return _SPELLED.get(price) or remember(_SPELLED, price, _spell(price))
+
+
+def _spell(price: int) -> str:
     whole, fraction = divmod(abs(price), DOLLAR)
     digits = f"{fraction:04d}".rstrip("0").ljust(2, "0")
     return f"{'-' if price < 0 else ''}{whole}.{digits}"

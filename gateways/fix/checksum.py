@@ -13,6 +13,9 @@ _ADLER_EXACT_BYTES: Final = 65_520 // 127
 
 def trailer(data: bytes) -> bytes:
     """The CheckSum field that follows `data`."""
-    if len(data) <= _ADLER_EXACT_BYTES and data.isascii():
-        return _TRAILERS[adler32(data, 0) & 255]
-    return _TRAILERS[sum(data) & 255]
+    return ascii_trailer(data) if data.isascii() else _TRAILERS[sum(data) & 255]
+
+
+def ascii_trailer(data: bytes) -> bytes:
+    """The same, for data that is known to be ASCII."""
+    return _TRAILERS[(adler32(data, 0) if len(data) <= _ADLER_EXACT_BYTES else sum(data)) & 255]

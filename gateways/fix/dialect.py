@@ -1,36 +1,36 @@
 """Each market's messages. The parser checks against these tables and the dictionary prints them."""
 
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Final, Literal, NamedTuple
 
 from exchange.model.instruments import Market
 from gateways.fix.equities.fields import EQUITIES_FIELDS
 from gateways.fix.fields import Field
 from gateways.fix.options.fields import OPTIONS_FIELDS
 
-BEGIN_STRING = "FIX.4.2"
-EXCHANGE_ID = "EDGX"
+BEGIN_STRING: Final = "FIX.4.2"
+EXCHANGE_ID: Final = "EDGX"
 ENVIRONMENTS = ("TEST", "PROD")
 
-HEARTBEAT = "0"
-TEST_REQUEST = "1"
-RESEND_REQUEST = "2"
-REJECT = "3"
-SEQUENCE_RESET = "4"
-LOGOUT = "5"
-LOGON = "A"
-BUSINESS_REJECT = "j"
-EXECUTION_REPORT = "8"
-CANCEL_REJECT = "9"
-TRADE_CORRECTION = "UCC"
-NEW_ORDER = "D"
-CANCEL = "F"
-REPLACE = "G"
-MULTILEG = "AB"
-DEFINITION_REQUEST = "c"
-DEFINITION = "d"
-CROSS = "s"
-MULTILEG_CROSS = "As"
+HEARTBEAT: Final = "0"
+TEST_REQUEST: Final = "1"
+RESEND_REQUEST: Final = "2"
+REJECT: Final = "3"
+SEQUENCE_RESET: Final = "4"
+LOGOUT: Final = "5"
+LOGON: Final = "A"
+BUSINESS_REJECT: Final = "j"
+EXECUTION_REPORT: Final = "8"
+CANCEL_REJECT: Final = "9"
+TRADE_CORRECTION: Final = "UCC"
+NEW_ORDER: Final = "D"
+CANCEL: Final = "F"
+REPLACE: Final = "G"
+MULTILEG: Final = "AB"
+DEFINITION_REQUEST: Final = "c"
+DEFINITION: Final = "d"
+CROSS: Final = "s"
+MULTILEG_CROSS: Final = "As"
 
 # Any other type is invalid, not merely unsupported.
 FIX_42_TYPES = frozenset("0123456789ABCDEFGHJKLMNPQRSTVWXYZabcdefghijklm")

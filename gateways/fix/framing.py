@@ -1,10 +1,10 @@
 """Between a byte stream and whole messages, however TCP splits or merges them."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Final
 
-from gateways.fix.checksum import TRAILER_BYTES, trailer
+from gateways.fix.checksum import TRAILER_BYTES, ascii_trailer, trailer
 from gateways.fix.dialect import Dialect
 from gateways.fix.message import MAX_CACHED_BYTES, Garbled, Message, Shape, parse
 from gateways.fix.passwords import without_passwords
@@ -18,10 +18,16 @@ _ANY_TRAILER = re.compile(rb"\x0110=[^\x01]{0,8}\x01")
 _HEAD_BYTES: Final = len("8=FIX.4.2|9=|")
 _MAX_FAMILIAR_SHAPES = 8
 
+_Matcher = Callable[[str, int, int], re.Match[str] | None]
+
 
 def frame(body: str) -> bytes:
     """A whole message, from its fields starting with MsgType."""
-    data = f"8=FIX.4.2\x019={len(body)}\x01{body}".encode("latin-1", "replace")
+    text = f"8=FIX.4.2\x019={len(body)}\x01{body}"
+    if text.isascii():
+        data = text.encode()
+        return data + ascii_trailer(data)
+    data = text.encode("latin-1", "replace")
     return data + trailer(data)
 
 
@@ -39,7 +45,7 @@ class Framer:
 
     def __init__(self, dialect: Dialect) -> None:
         self._dialect = dialect
-        self._familiar: dict[Shape, re.Pattern[str]] = {}
+        self._familiar: list[tuple[Shape, _Matcher]] = []
         self._rest = b""
         self._needed = 0  # until `_rest` is this long there is no point in looking at it again
 
@@ -69,12 +75,13 @@ class Framer:
 
     def _recognise(self, data: bytes, text: str, at: int) -> Message | None:
         """The quick way, for a faultless message of a shape that this client often sends."""
-        for shape, pattern in self._familiar.items():
-            if match := pattern.match(text, at, at + MAX_CACHED_BYTES):
-                raw, values = data[at : match.end()], match.groups()
-                summed, length = raw[:-TRAILER_BYTES], values[1]
-                is_whole = len(summed) == _HEAD_BYTES + len(length) + int(length)
-                if is_whole and raw.endswith(trailer(summed)):
+        for shape, match_at in self._familiar:
+            if match := match_at(text, at, at + MAX_CACHED_BYTES):
+                values = match.groups()
+                length: str = values[1]
+                end = at + _HEAD_BYTES + len(length) + int(length)
+                raw = data[at : end + TRAILER_BYTES]
+                if match.end() == end + TRAILER_BYTES and raw.endswith(trailer(data[at:end])):
                     return Message(raw, shape, values, None)
         return None
 
@@ -94,10 +101,9 @@ class Framer:
             message = parse(self._dialect, raw)
         except ValueError as error:
             return Garbled(raw, str(error))
-        if pattern := message.shape.note_use():
-            self._familiar[message.shape] = pattern
-            if len(self._familiar) > _MAX_FAMILIAR_SHAPES:
-                del self._familiar[next(iter(self._familiar))]
+        if (pattern := message.shape.note_use()) and message.shape not in dict(self._familiar):
+            self._familiar.append((message.shape, pattern.match))
+            del self._familiar[:-_MAX_FAMILIAR_SHAPES]
         return message
 
     def _bad_frame(self, data: bytes, at: int, start: int, end: int) -> Garbled | None:

@@ -7,8 +7,9 @@ from functools import lru_cache
 from time import gmtime, strftime
 from typing import Final
 
+from exchange.model.memo import remember
 from exchange.model.prices import PriceRangeError, parse_price
-from exchange.model.times import MICROSECOND_NS, SECOND_NS, to_ns
+from exchange.model.times import MICROSECOND_NS, MILLISECOND_NS, SECOND_NS, to_ns
 from gateways.fix.fields import Field
 from gateways.fix.malformed import Flaw, MalformedError
 
@@ -20,6 +21,7 @@ _DATE = re.compile(r"[0-9]{8}")
 _SECOND = re.compile(r"([0-9]{4})([0-9]{2})([0-9]{2})-([0-9]{2}):([0-9]{2}):([0-5][0-9]|60)")
 _FRACTION = re.compile(r"(\.[0-9]{1,12})?")
 _THREE_DIGITS: Final = [f"{number:03d}" for number in range(1_000)]
+_MILLISECONDS: Final[dict[int, str]] = {}
 
 
 def parse_int(text: str) -> int:
@@ -48,12 +50,12 @@ def _parse_second(text: str) -> int:
 
 
 def format_timestamp(time_ns: int) -> str:
-    micros = time_ns // MICROSECOND_NS
-    return _format_millisecond(micros // 1_000) + _THREE_DIGITS[micros % 1_000]
+    millis, micros = time_ns // MILLISECOND_NS, time_ns // MICROSECOND_NS
+    start = _MILLISECONDS.get(millis) or remember(_MILLISECONDS, millis, _spell(millis))
+    return start + _THREE_DIGITS[micros % 1_000]
 
 
-@lru_cache(maxsize=16)
-def _format_millisecond(millis: int) -> str:
+def _spell(millis: int) -> str:
     return strftime("%Y%m%d-%H:%M:%S.", gmtime(millis // 1_000)) + _THREE_DIGITS[millis % 1_000]
 
 
