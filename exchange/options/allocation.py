@@ -120,5 +120,5 @@ def _share_with_entitlement(tier: Tier, qty: int, entitlement: Entitlement) -> l
         if share := min(unplaced, quote.shown):
             allotments.append((quote, share, rule))
             unplaced -= share
-    others = (entry for entry in tier.pool if entry[2] not in quotes)  # (h)(4)
+    others = filter(lambda entry: entry[2] not in quotes, tier.pool)  # (h)(4)
     return allotments + pro_rata(others, tier.pool_size - quoted, qty - granted, rules.PRO_RATA)

@@ -88,7 +88,8 @@ class LiveRun:
     def __init__(self, desk: Callable[[], Desk]) -> None:
         """A restart or a reset replaces the desk, so it is asked for each time."""
         self._desk = desk
-        self._tails: WeakKeyDictionary[Hub, _JournalTail] = WeakKeyDictionary()
+        # Each hub has a reader of its own.
+        self._tails: WeakKeyDictionary[JournalReader, _JournalTail] = WeakKeyDictionary()
 
     @property
     def journal_path(self) -> Path:
@@ -126,9 +127,9 @@ class LiveRun:
         }
 
     def _tail_of(self, hub: Hub) -> _JournalTail:
-        if hub not in self._tails:
-            self._tails[hub] = _JournalTail(hub)
-        return self._tails[hub]
+        if hub.journal not in self._tails:
+            self._tails[hub.journal] = _JournalTail(hub)
+        return self._tails[hub.journal]
 
 
 async def _link_panels(desk: Desk, query: ScreenQuery) -> Json:

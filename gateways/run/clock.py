@@ -1,6 +1,6 @@
 """The simulated clock. The exchange sees it only as the time on each command."""
 
-import time
+from time import monotonic_ns
 
 from exchange.settings.schema import ClockSettings
 
@@ -13,11 +13,11 @@ class Clock:
         self.set(now_ns)
 
     def now_ns(self) -> int:
-        return self._set_to_ns + int((time.monotonic_ns() - self._set_at_ns) * self.speed)
+        return self._set_to_ns + int((monotonic_ns() - self._set_at_ns) * self.speed)
 
     def set(self, now_ns: int) -> None:
         self._set_to_ns = now_ns
-        self._set_at_ns = time.monotonic_ns()
+        self._set_at_ns = monotonic_ns()
 
     def wall_seconds_until(self, time_ns: int) -> float:
         """For a running clock only."""

@@ -7,9 +7,9 @@ from a socket, which is where most of the throughput comes from.
 
 import asyncio
 import os
-import time
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
+from time import time_ns as wall_ns
 from typing import Protocol
 
 import structlog
@@ -205,7 +205,7 @@ class Hub:
 
     def _append(self, steps: list[Step], traffic: list[Traffic]) -> bool:
         try:
-            self._writer.append(Batch(time.time_ns(), steps, traffic))
+            self._writer.append(Batch(wall_ns(), steps, traffic))
         except JournalError as error:
             if not self.failure.done():
                 self.failure.set_result(error)
