@@ -5,14 +5,19 @@ FROM ${BASE} AS build
 ENV PIP_NO_CACHE_DIR=1 PIP_DISABLE_PIP_VERSION_CHECK=1
 WORKDIR /source
 
+# For the compiled order path. Debian's own Python also needs its headers.
+RUN apt-get update && apt-get install --yes --no-install-recommends gcc libc6-dev \
+    $(test "$(command -v python3)" != /usr/bin/python3 || echo python3-dev)
+
 # The dependencies first, so that a change to the code does not fetch them again. pip and the
-# build backend have an environment of their own, which stays behind in this stage.
+# build tools have an environment of their own, which stays behind in this stage.
 COPY pyproject.toml constraints.txt ./
 RUN python3 -m venv /opt/tools \
     && python3 -m venv --without-pip /opt/edgx \
-    && /opt/tools/bin/pip install --constraint constraints.txt hatchling \
     && python3 -c "import tomllib; project = tomllib.load(open('pyproject.toml', 'rb'))['project']; \
         print(*project['dependencies'], sep='\\n')" > requirements.txt \
+    && /opt/tools/bin/pip install --constraint constraints.txt --requirement requirements.txt \
+        hatchling mypy setuptools sortedcontainers-stubs \
     && /opt/tools/bin/pip --python /opt/edgx/bin/python install \
         --constraint constraints.txt --requirement requirements.txt
 
@@ -21,6 +26,9 @@ COPY config config
 COPY edgx_sim edgx_sim
 COPY exchange exchange
 COPY gateways gateways
+COPY scripts/compiler scripts/compiler
+# 0 builds more quickly, and runs more slowly.
+ARG EDGX_COMPILE=1
 RUN /opt/tools/bin/hatchling build --target wheel \
     && /opt/tools/bin/pip --python /opt/edgx/bin/python install --no-deps dist/*.whl
 

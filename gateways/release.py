@@ -1,6 +1,7 @@
-"""Which release this is."""
+"""Which release and which build this is."""
 
 import tomllib
+from importlib.util import find_spec
 from pathlib import Path
 
 
@@ -13,3 +14,8 @@ def release() -> str:
     from importlib.metadata import version
 
     return version("edgx-sim")
+
+
+def is_compiled() -> bool:
+    """Whether the order path is mypyc's, as in a wheel that was built with a C compiler."""
+    return find_spec("exchange.compiled__mypyc") is not None

@@ -1,6 +1,8 @@
 # Sourced by the other scripts, which set $root first. Keeps $root/.venv ready to use.
 
-venv=$root/.venv
+# A compiled copy uses the environment of its checkout.
+venv=${BORROWED_VENV:-$root/.venv}
+unset BORROWED_VENV
 
 fail() {
     echo "$0: $*" >&2

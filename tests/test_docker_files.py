@@ -31,7 +31,8 @@ def test_the_build_is_given_all_that_the_wheel_needs_and_no_more():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())
     wheel = project["tool"]["hatch"]["build"]["targets"]["wheel"]
     needed = {*wheel["packages"], *wheel["force-include"], project["project"]["readme"]}
-    needed |= {"pyproject.toml", "constraints.txt"}
+    hook_folder = wheel["hooks"]["custom"]["path"].rpartition("/")[0]
+    needed |= {"pyproject.toml", "constraints.txt", hook_folder}
     copies = (each.split()[:-1] for each in instructions("COPY") if "--from" not in each)
     admitted = re.findall(r"^!(.+)", (ROOT / ".dockerignore").read_text(), re.MULTILINE)
     assert {name for sources in copies for name in sources} == set(admitted) == needed

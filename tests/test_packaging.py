@@ -28,8 +28,27 @@ def run(*command, **options):
     return subprocess.run(command, capture_output=True, text=True, timeout=120, **options)
 
 
-def test_the_wheel_runs_the_demo_from_any_folder_and_its_first_order_fills(tmp_path):
-    (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"])
+def build_wheel(folder):
+    (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(folder), versions=["standard"])
+    return wheel
+
+
+@pytest.mark.parametrize(
+    ("choice", "why"), [("1", "there is no C compiler"), ("yes", "must be 0 or 1")]
+)
+def test_a_wheel_that_cannot_be_built_as_asked_says_why(tmp_path, monkeypatch, capsys, choice, why):
+    monkeypatch.setenv("CC", "no-such-compiler")
+    monkeypatch.setenv("EDGX_COMPILE", choice)
+    with pytest.raises(SystemExit) as stop:
+        build_wheel(tmp_path)
+    assert why in f"{stop.value} {capsys.readouterr()}"
+
+
+def test_with_no_compiler_the_wheel_runs_the_demo_from_any_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("CC", "no-such-compiler")
+    monkeypatch.delenv("EDGX_COMPILE", raising=False)
+    wheel = build_wheel(tmp_path)
+    assert wheel.endswith("-none-any.whl")
     site = tmp_path / "site"
     with zipfile.ZipFile(wheel) as archive:
         archive.extractall(site)
@@ -64,6 +83,7 @@ def test_every_dependency_is_pinned_within_its_range():
     project = PROJECT["project"]
     wanted = project["dependencies"] + project["optional-dependencies"]["dev"]
     wanted += PROJECT["build-system"]["requires"]
+    wanted += PROJECT["tool"]["hatch"]["build"]["targets"]["wheel"]["hooks"]["custom"]["requires"]
     seen = set()
     while wanted:
         requirement = Requirement(wanted.pop())

@@ -18,7 +18,7 @@ from datetime import date, datetime, time
 from functools import partial
 from io import BytesIO
 from pathlib import Path
-from types import FunctionType, MethodType
+from types import FunctionType, MethodDescriptorType, MethodType
 from typing import Any
 
 from sortedcontainers import SortedList
@@ -128,7 +128,8 @@ def _method(classes: set[Any], owner: object, name: str) -> MethodType:
     from any method to its globals, and so to everything."""
     kind = type(owner)
     function = getattr(kind, name, None) if kind in classes and not name.startswith("__") else None
-    if type(function) is not FunctionType:
+    is_compiled = hasattr(kind, "__mypyc_attrs__") and type(function) is MethodDescriptorType
+    if function is None or not (is_compiled or type(function) is FunctionType):
         raise pickle.UnpicklingError(f"{kind.__name__}.{name} is not allowed")
     return MethodType(function, owner)
 

@@ -16,7 +16,7 @@ from gateways.cli import order
 from gateways.cli.invocation import own_command
 from gateways.cli.output import DEFAULT_HOST, counted, printable
 from gateways.logs import is_all_json
-from gateways.release import release
+from gateways.release import is_compiled, release
 from gateways.server import Running, port_name
 
 _MAX_SESSIONS_SHOWN = 12
@@ -51,6 +51,7 @@ def _as_json(running: Running) -> str:
             "level": "info",
             "timestamp": f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%S.%fZ}",
             "release": release(),
+            "compiled": is_compiled(),
             "host": settings.listen.host,
             "ports": running.ports,
             **({"token": running.made_token} if running.made_token else {}),
@@ -72,7 +73,7 @@ def _lines(running: Running) -> Iterator[str]:
     def row(label: str, text: str) -> str:
         return f"  {label:<{width}}{text}"
 
-    yield f"edgx-sim {release()} is ready. Ctrl-C stops it."
+    yield f"edgx-sim {release()}{' (compiled)' if is_compiled() else ''} is ready. Ctrl-C stops it."
     yield ""
     yield row("Run folder", f"{running.folder}{' (resumed)' if running.resumed else ''}")
     yield row("Clock", f"{to_eastern(hub.clock.now_ns()):%Y-%m-%d %H:%M:%S} Eastern, {pace}")

@@ -29,7 +29,7 @@ from exchange.journal.snapshot import (
 from exchange.model.events import Step
 from exchange.settings.schema import Settings
 from gateways.pitch.saving import FEED_PARTS
-from gateways.release import release
+from gateways.release import is_compiled, release
 from gateways.run.hub import Hub
 
 _POLL_S = 0.02
@@ -60,7 +60,8 @@ def fingerprint(settings: Settings) -> bytes:
 
 @cache
 def _code_digest() -> bytes:
-    digest = hashlib.sha256(f"{release()} {sys.version} {msgspec.__version__}".encode())
+    build = f"{release()} {is_compiled()} {sys.version} {msgspec.__version__}"
+    digest = hashlib.sha256(build.encode())
     root = Path(__file__).parents[2]
     for package in ("exchange", "gateways"):
         for source in sorted((root / package).rglob("*.py")):

@@ -5,6 +5,7 @@ import pytest
 from exchange.equities import working
 from exchange.model.commands import SetShortSaleTest
 from exchange.model.events import Restated
+from tests.support.builds import uncompiled
 from tests.support.market import allocation, cancels, fills, of_type, price, rejection, story
 from tests.support.stock_market import StockMarket
 
@@ -195,6 +196,7 @@ def test_midpoint_pegs_wait_out_a_crossed_nbbo_and_one_kind_a_locked_one():
     ]  # fmt: skip
 
 
+@uncompiled
 def test_an_away_quote_costs_only_the_orders_that_it_reprices(monkeypatch):
     market = quoted()
     for index in range(50):

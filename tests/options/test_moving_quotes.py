@@ -4,6 +4,7 @@ from exchange.model import commands
 from exchange.model.orders import STAGED, Instructions
 from exchange.options import quotes
 from tests.options import test_random_days as random_days
+from tests.support.builds import uncompiled
 
 
 def requote(flow):
@@ -16,6 +17,7 @@ def requote(flow):
     return commands.UpdateQuotes(STAGED, f"Q{flow.count}", how, updates)
 
 
+@uncompiled
 def test_days_are_the_same_without_the_short_path(monkeypatch):
     moves, move = [], quotes._move
     monkeypatch.setattr(random_days.Flow, "quotes", requote)
