@@ -155,7 +155,7 @@ def test_an_unusable_python_is_named(checkout):
 
 
 def test_the_benchmark_gives_its_figures():
-    sizes = ["--runs=1", "--orders=200", "--trips=20", "--shrink=1000"]
+    sizes = ["--runs=1", "--orders=200", "--trips=20", "--shrink=1000", "--uncompiled"]
     sizes += ["--only=round-trip", "--only=quotes", "--only=pool"]  # each server takes a second
     result = run(sys.executable, "-m", "scripts.benchmark", *sizes, "--json", cwd=ROOT)
     assert result.returncode == 0, result.stderr

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable
 from time import perf_counter
 
 from scripts.benchmark import lifecycle, replay, scale, speed, table
-from scripts.benchmark.acceptors import has_quickfix
+from scripts.benchmark.acceptors import has_quickfix, measure_compiled
 from scripts.benchmark.driving import Plan
 from scripts.benchmark.isolation import is_isolated, isolate
 from scripts.benchmark.table import Row
@@ -45,10 +45,13 @@ def main() -> None:
         elif not is_isolated():
             isolate()
             _say("No network namespace could be made: QuickFIX will listen on every interface")
+    is_compiled = not options.uncompiled and measure_compiled()
+    if not (is_compiled or options.uncompiled):
+        _say("It could not be compiled, so the figures are those of the plain Python")
     replayed = options.replay or _MAX_ORDERS // options.shrink
     plan = Plan(
         options.runs, options.orders, options.trips, options.shrink, replayed,
-        options.processor_time,
+        options.processor_time, is_compiled,
     )  # fmt: skip
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the servers are stopped
     gc.disable()  # a pause of the client's would count against the server
@@ -92,6 +95,7 @@ def _parse() -> Namespace:
         action="store_true",
         help="time pipelined runs by the server's processor time, for a busy Linux machine",
     )
+    add("--uncompiled", action="store_true", help="measure the plain Python")
     add("--json", action="store_true", help="print every run's figures as JSON")
     return parser.parse_args()
 

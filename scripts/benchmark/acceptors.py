@@ -19,6 +19,9 @@ from scripts.benchmark.client import COMP_ID, Client
 from scripts.benchmark.subscriber import Subscriber
 from scripts.benchmark.workload import SERIES_PER_STRIKE, BenchmarkError, classes
 
+CHECKOUT = Path(__file__).resolve().parents[2]
+
+_MEASURED = Path()  # the working folder: the checkout, or its compiled copy
 _START_TIMEOUT_S = 60
 _POLL_S = 0.01
 _PORT_NAMES = ("control", "_fix", "_boe", "_feed")
@@ -71,20 +74,23 @@ def settings(series: int = SERIES_PER_STRIKE, comp_ids: Iterable[str] = (COMP_ID
 
 
 @contextmanager
-def simulator(toml: str) -> Iterator[Server]:
+def simulator(toml: str, tree: Path = _MEASURED) -> Iterator[Server]:
     """`edgx-sim serve`, as a user starts it, with a subscriber on its feed."""
-    with TemporaryDirectory(prefix="edgx-bench-") as name, simulator_in(Path(name), toml) as server:
+    with (
+        TemporaryDirectory(prefix="edgx-bench-") as name,
+        simulator_in(Path(name), toml, tree) as server,
+    ):
         yield server
 
 
 @contextmanager
-def simulator_in(folder: Path, toml: str) -> Iterator[Server]:
+def simulator_in(folder: Path, toml: str, tree: Path = _MEASURED) -> Iterator[Server]:
     """The same, leaving its run in `folder / "run"`."""
     ports = [name for name in ListenSettings.__struct_fields__ if name.endswith(_PORT_NAMES)]
     listen = "\n[listen]\n" + "".join(f"{name} = 0\n" for name in ports)
     (folder / "settings.toml").write_text(toml + listen)
     options = [f"--config={folder / 'settings.toml'}", f"--data-dir={folder / 'run'}"]
-    with _running(folder, "gateways.cli", "serve", *options) as server:
+    with _running(folder, tree, "gateways.cli", "serve", *options) as server:
         server.feed = server.links.enter_context(closing(Subscriber(server.ports["options_feed"])))
         yield server
 
@@ -93,8 +99,18 @@ def simulator_in(folder: Path, toml: str) -> Iterator[Server]:
 def quickfix(fills: bool) -> Iterator[Server]:
     with TemporaryDirectory(prefix="edgx-bench-") as name:
         options = [f"--data-dir={name}", *["--fills"] * fills]
-        with _running(Path(name), "scripts.benchmark.baseline", *options) as server:
+        with _running(Path(name), CHECKOUT, "scripts.benchmark.baseline", *options) as server:
             yield server
+
+
+def measure_compiled() -> bool:
+    """From now on, if the checkout can be compiled."""
+    copy = CHECKOUT / "build/compiled"
+    command = [sys.executable, "-m", "scripts.compiler", str(copy)]
+    if subprocess.call(command, cwd=CHECKOUT, stdout=sys.stderr):
+        return False
+    os.chdir(copy)
+    return True
 
 
 def has_quickfix() -> bool:
@@ -102,14 +118,14 @@ def has_quickfix() -> bool:
 
 
 @contextmanager
-def _running(folder: Path, module: str, *arguments: str) -> Iterator[Server]:
+def _running(folder: Path, tree: Path, module: str, *arguments: str) -> Iterator[Server]:
     ready, log = folder / "ready.json", folder / "output.log"
     command = [sys.executable, "-m", module, *arguments, f"--ready-file={ready}"]
     began = time.perf_counter()
     with (
         ExitStack() as links,  # closed last: a server that saw them go would have work to do
         log.open("wb") as output,
-        subprocess.Popen(command, stdout=output, stderr=output) as child,
+        subprocess.Popen(command, cwd=tree, stdout=output, stderr=output) as child,
     ):
         try:
             while not ready.exists():

@@ -28,6 +28,7 @@ class Plan:
     shrink: int  # divides the sizes that the measures of scale are named for
     replayed: int
     by_processor: bool  # pipelined runs are timed by the server's processor time
+    is_compiled: bool
 
     def alternate(self, *subjects: Callable[[], float]) -> list[list[float]]:
         """Each one's figures. They take turns, so that a change in load falls on all of them."""
@@ -36,6 +37,9 @@ class Plan:
             for index in sorted(range(len(subjects)), reverse=run % 2 == 1):
                 figures[index].append(subjects[index]())
         return figures
+
+    def alternate_by_name(self, subjects: dict[str, Callable[[], float]]) -> dict[str, list[float]]:
+        return dict(zip(subjects, self.alternate(*subjects.values()), strict=True))
 
     def time(
         self,

@@ -1,12 +1,20 @@
 """How fast orders and quotes are answered, in a book that is nearly empty."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing
 from functools import partial
 from statistics import median, quantiles
 
 from scripts.benchmark import quoter, workload
-from scripts.benchmark.acceptors import Server, has_quickfix, quickfix, settings, simulator
+from scripts.benchmark.acceptors import (
+    CHECKOUT,
+    Server,
+    has_quickfix,
+    quickfix,
+    settings,
+    simulator,
+)
 from scripts.benchmark.client import COMP_ID, Client
 from scripts.benchmark.driving import (
     IN_FLIGHT,
@@ -20,10 +28,13 @@ from scripts.benchmark.quoter import QUOTED_SERIES, QUOTES_PER_MESSAGE, Quoter
 from scripts.benchmark.table import Row, Target
 from scripts.benchmark.workload import Order
 
+_OURS, _UNCOMPILED = "ours", "uncompiled"
+_ACKNOWLEDGING, _FILLING = "QuickFIX only acknowledging", "QuickFIX sending as many reports"
 _SESSIONS = 100
 _QUOTES_PER_ORDER = 4  # so that their runs last about as long
 
 Workload = Callable[[int], list[Order]]
+Subject = tuple[Server, Client, Workload]
 
 
 def pipelined(plan: Plan) -> Iterator[Row]:
@@ -31,27 +42,25 @@ def pipelined(plan: Plan) -> Iterator[Row]:
         return plan.rate(server, client, orders(plan.orders))
 
     with ExitStack() as stack:
-        subjects = [partial(rate, *each) for each in _ours_and_quickfix(stack, False, True)]
-        ours, *theirs = plan.alternate(*subjects)
-    acknowledging, filling = theirs or ([], [])
-    name = "Pipelined FIX orders a second, against QuickFIX"
-    yield Row(f"{name} only acknowledging", ours, acknowledging, Target("at least", 6))
-    yield Row(f"{name} sending as many reports", ours, filling)
+        subjects = _subjects(plan, stack, _ACKNOWLEDGING, _FILLING)
+        rates = plan.alternate_by_name({n: partial(rate, *each) for n, each in subjects.items()})
+    name = "Pipelined FIX orders a second"
+    yield from _rows(name, rates, Target("at least", 6))
+    yield Row(f"{name}, against {_FILLING}", rates[_OURS], rates.get(_FILLING, []))
 
 
 def round_trip(plan: Plan) -> Iterator[Row]:
-    def trip(server: Server, client: Client, orders: Workload, slowest: list[float]) -> float:
+    def trip(name: str, server: Server, client: Client, orders: Workload) -> float:
         trips_us = round_trips_us(server, client, orders(plan.trips))
-        slowest.append(quantiles(trips_us, n=100, method="inclusive")[98])
+        slowest[name].append(quantiles(trips_us, n=100, method="inclusive")[98])
         return median(trips_us)
 
-    slowest: tuple[list[float], list[float]] = ([], [])
+    slowest: dict[str, list[float]] = defaultdict(list)
     with ExitStack() as stack:
-        subjects = zip(_ours_and_quickfix(stack, False), slowest, strict=False)
-        medians = plan.alternate(*(partial(trip, *each, slow) for each, slow in subjects))
-    for name, (ours, theirs, *_) in (("median", [*medians, []]), ("99th percentile", slowest)):
-        name = f"Round trip, {name} (us), against QuickFIX only acknowledging"
-        yield Row(name, ours, theirs, Target("at most", 1))
+        subjects = _subjects(plan, stack, _ACKNOWLEDGING)
+        medians = plan.alternate_by_name({n: partial(trip, n, *s) for n, s in subjects.items()})
+    yield from _rows("Round trip, median (us)", medians, Target("at most", 1))
+    yield from _rows("Round trip, 99th percentile (us)", slowest, Target("at most", 1))
 
 
 def quotes(plan: Plan) -> Iterator[Row]:
@@ -103,14 +112,29 @@ def sessions(plan: Plan) -> Iterator[Row]:
     yield Row(f"{name} that write only {few} at a time, against one", thin, one)
 
 
-def _ours_and_quickfix(stack: ExitStack, *fills: bool) -> list[tuple[Server, Client, Workload]]:
-    """After ours, if QuickFIX is installed, one of its acceptors for each of `fills`."""
-    ours = stack.enter_context(simulator(settings()))
-    subjects: list[tuple[Server, Client, Workload]] = [(ours, ours.log_on(), workload.pairs)]
-    for sends_fills in fills if has_quickfix() else ():
-        server = stack.enter_context(quickfix(sends_fills))
-        subjects.append((server, server.log_on(), workload.pairs if sends_fills else _unfilled))
+def _subjects(plan: Plan, stack: ExitStack, *quickfixes: str) -> dict[str, Subject]:
+    """Ours in each build, and those of QuickFIX's acceptors if it is installed."""
+    servers = {_OURS: simulator(settings())}
+    if plan.is_compiled:
+        servers[_UNCOMPILED] = simulator(settings(), CHECKOUT)
+    if has_quickfix():
+        servers |= {name: quickfix(fills=name == _FILLING) for name in quickfixes}
+    subjects: dict[str, Subject] = {}
+    for name, starting in servers.items():
+        server = stack.enter_context(starting)
+        subjects[name] = (
+            server,
+            server.log_on(),
+            _unfilled if name == _ACKNOWLEDGING else workload.pairs,
+        )
     return subjects
+
+
+def _rows(name: str, figures: dict[str, list[float]], target: Target) -> Iterator[Row]:
+    theirs = figures.get(_ACKNOWLEDGING, [])
+    yield Row(f"{name}, against {_ACKNOWLEDGING}", figures[_OURS], theirs, target)
+    if _UNCOMPILED in figures:
+        yield Row(f"{name}, uncompiled, against the same", figures[_UNCOMPILED], theirs)
 
 
 def _unfilled(orders: int) -> list[Order]:
