@@ -89,8 +89,9 @@ class SimpleShard(Shard):
         return None
 
     def why_closed(self, status: Status) -> Reason | None:
-        if status != "closed":
-            return None
+        return self.closed_reason() if status == "closed" else None
+
+    def closed_reason(self) -> Reason:
         settings = self.options.settings
         text = (
             f"the market is closed; {self.options.root} takes orders from "

@@ -130,8 +130,7 @@ class Floor:
         """Also for a series that has expired."""
         listing = self.listing
         option = (
-            listing.find(symbol)
-            or listing.expired.get(symbol)
+            listing.find_even_expired(symbol)
             or listing.strategies.get(symbol)
             or listing.expired_strategies.get(symbol)
         )

@@ -41,6 +41,9 @@ class Listing:
         """By OSI symbol without spaces, or by Cboe symbol."""
         return self.series.get(name) or self._by_cboe_symbol.get(name)
 
+    def find_even_expired(self, name: str) -> Series | None:
+        return self.find(name) or self.expired.get(name)
+
     def name_of(self, symbol: str) -> str:
         """The book's name for it: a listed series goes by its OSI symbol, however it was named."""
         series = self.find(symbol)

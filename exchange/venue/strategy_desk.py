@@ -108,8 +108,8 @@ class StrategyDesk:
             if (strategy := self._by_legs.get(_bare(candidate))) is not None:
                 return strategy, candidate
         shard = floor.classes[listing.series[ordered[0].symbol].root]
-        if reason := shard.why_closed("closed" if shard.is_closed else "open"):
-            return reason
+        if shard.is_closed:
+            return shard.closed_reason()
         if len(self._by_legs) >= MAX_STRATEGIES:
             text = f"the run has its limit of {MAX_STRATEGIES} strategies"
             return Reason(reasons.ADMIN, text, rules.STRATEGIES)

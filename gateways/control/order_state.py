@@ -71,8 +71,7 @@ def _state(desk: Desk, order: LiveOrder | OrderEvent) -> OrderState:
     else:
         terms, price, display_price = order.order, order.order.price, None
         auction_id = terms.how.auction_id
-    listing = desk.venue.listing
-    series = listing.find(terms.symbol) or listing.expired.get(terms.symbol)
+    series = desk.venue.listing.find_even_expired(terms.symbol)
     return OrderState(
         order_id=format_order_id(order.order_id),
         status=_status(order),

@@ -11,7 +11,7 @@ def plain_price(price: int) -> str:
 
 def own_symbol(listing: Listing, name: str) -> str:
     """A series by its OSI symbol, however it was named."""
-    series = listing.find(name) or listing.expired.get(name)
+    series = listing.find_even_expired(name)
     return series.symbol if series else name
 
 
