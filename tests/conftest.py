@@ -1,5 +1,8 @@
+import os
+
 import pytest
 
+os.environ["EDGX_COMPILE"] = "0"  # for the tests that build a wheel
 pytest.register_assert_rewrite("tests.support")
 
 from tests.support.server import SETTINGS, Server  # noqa: E402
