@@ -37,6 +37,7 @@ class SeriesBook:
         self.adjusted_against: tuple[int | None, ...] = ()  # the best prices when last looked at
         self.quotes: dict[QuoteKey, LiveOrder] = {}  # the latest of each; it may have finished
         self.queue: dict[LiveOrder, None] = {}  # the Queuing Book, oldest first
+        self.held_back_by: tuple[LiveOrder, ...] = ()  # from opening, when last looked at
         self.stops = StopBook()
         self.held: dict[LiveOrder, None] = {}  # at-the-close orders before their time
         self.strategies: list[str] = []  # the symbols of those that it is a leg of

@@ -135,9 +135,8 @@ class SimpleShard(Shard):
             ):
                 pass
         elif book.status != "closed":
-            verdict = self.opening.verdict(book) if self.opening.is_triggered else None
-            if isinstance(verdict, str):
-                self.open(book, verdict)
+            if (rule := self.opening.rule_to_open(book)) is not None:
+                self.open(book, rule)
             else:
                 self.opening.announce_soon(book)
 

@@ -283,3 +283,16 @@ def test_the_opening_does_not_buy_a_put_at_its_strike():
     market.quote("DPMA", (10, "9.90"), (10, "10.10"), symbol=put)
     market.buy("MKT", 1, symbol=put)
     assert cancels(market.until("09:30")) == {"MKT": "m"}
+
+
+def test_a_series_waits_until_the_last_order_that_holds_it_has_gone():
+    market = queuing("1.00", "3.00")
+    assert opens(queuing("1.00", "3.00"))
+    for name in "ABC":
+        market.buy(name, 1, "2.50")
+    assert not opens(market)
+    market.cancel("A")
+    market.replace("B", "B2", 1, "1.50")
+    assert market.status() == "queuing"
+    market.quote("DPMA", (10, "1.00"), (10, "4.00"))  # C is now no higher than the midpoint
+    assert market.status() == "open"

@@ -1,8 +1,10 @@
 """A class's opening auctions: whether each waiting series may open, and what it announces."""
 
+from collections.abc import Collection
 from functools import partial
 
 from exchange.book.ledger import Ledger
+from exchange.book.order import LiveOrder
 from exchange.book.view import Hold
 from exchange.model import rules
 from exchange.model.events import Opened, OpeningUpdate
@@ -49,10 +51,22 @@ class OpeningAuction:
             return Hold("not_triggered", f"{text}; also, {check.text}", check.rule, check.order_ids)
         return Hold("not_triggered", text, rules.OPENING_TRIGGER)
 
+    def rule_to_open(self, book: SeriesBook) -> str | None:
+        """The verdict, if it is to open. Orders that hold a series on their own hold it among any
+        others, so while those that last did so still do, the rest of the queue is not read."""
+        if not self.is_triggered:
+            return None
+        known = [order for order in book.held_back_by if order in book.queue]
+        if known and isinstance(self._check(book, known), Hold):
+            return None
+        if isinstance(verdict := self.verdict(book), str):
+            book.held_back_by = ()
+            return verdict
+        book.held_back_by = tuple(self._ledger.live[order_id] for order_id in verdict.order_ids)
+        return None
+
     def width_check(self, book: SeriesBook) -> str | Hold:
-        composite = composite_market(book)
-        maximum = self.widths.maximum(composite.bid) if composite else None
-        return may_open(composite, maximum, book.queue, self._options.rulebook.opens_by_midpoint)
+        return self._check(book, book.queue)
 
     def hold_auction(self, book: SeriesBook, rule: str) -> tuple[int, int] | None:
         """Trade what can trade, unless the opening is compelled. Returns the Opening Collar."""
@@ -79,6 +93,11 @@ class OpeningAuction:
         self.is_triggered = False
         self.updates_from_ns = NEVER_NS
         self._last_update.clear()
+
+    def _check(self, book: SeriesBook, queue: Collection[LiveOrder]) -> str | Hold:
+        composite = composite_market(book)
+        maximum = self.widths.maximum(composite.bid) if composite else None
+        return may_open(composite, maximum, queue, self._options.rulebook.opens_by_midpoint)
 
     def _look_at(self, book: SeriesBook, due_ns: int) -> None:
         symbol = book.series.symbol
