@@ -26,12 +26,13 @@ def console(
     ] = None,
 ) -> None:
     """Browse a recorded run in the web console, with a slider through time."""
-    from aiohttp import web
+    import asyncio
 
     from exchange.settings.schema import ListenSettings
     from gateways.console.recorded import RecordedRun
     from gateways.console.site import Console
     from gateways.control.app import application
+    from gateways.control.connections import Site
     from gateways.logs import configure_logs
     from gateways.process.ready_file import clear_ready_file, write_ready_file
 
@@ -47,8 +48,8 @@ def console(
                 write_ready_file(ready_file, {"control": port}, journal.path.parent)
             where = f"http://{_HOST}:{port}/"
             print(printable(f"{directory} is at {where} until Ctrl-C."), flush=True)
-            web.run_app(app, sock=listener, print=None, access_log=None, shutdown_timeout=1)
-        except KeyboardInterrupt:  # before the loop took over the signals
+            asyncio.run(Site(app).serve_forever(listener))
+        except KeyboardInterrupt:
             pass
         finally:
             if ready_file:

@@ -2,7 +2,6 @@
 
 import asyncio
 import logging
-from collections.abc import Callable
 from decimal import Decimal, InvalidOperation
 
 import structlog
@@ -16,7 +15,7 @@ from exchange.settings.walker import SettingsError, convert, shown
 from gateways.console.live import LiveRun
 from gateways.console.site import Console
 from gateways.control.access import Access
-from gateways.control.connections import Connections
+from gateways.control.connections import Site
 from gateways.control.desk import ApiError, Desk
 from gateways.control.openapi import document
 from gateways.control.routes import ROUTES, Route
@@ -27,7 +26,6 @@ log = structlog.get_logger()
 
 MAX_BODY_BYTES = 64 * 1024
 BODY_LIMIT_S = 10.0
-_SHUTDOWN_WAIT_S = 1.0
 _JSON = json.Decoder(float_hook=Decimal)
 
 
@@ -46,25 +44,13 @@ def application(listen: ListenSettings, console: Console) -> web.Application:
     return app
 
 
-class ControlApi:
+class ControlApi(Site):
     def __init__(self, desk: Desk, *others: web.RouteDef) -> None:
         self.desk = desk  # replaced with the exchange
         app = application(desk.hub.settings.listen, Console(LiveRun(lambda: self.desk)))
         app.add_routes(web.route(each.method, each.path, self._handler(each)) for each in ROUTES)
         app.add_routes([web.get("/openapi.json", self._describe), *others])
-        self._connections = Connections()
-        app.middlewares.append(self._connections.watch)
-        self._runner = web.AppRunner(app, shutdown_timeout=_SHUTDOWN_WAIT_S)
-
-    async def start(self) -> None:
-        await self._runner.setup()
-
-    def protocol_factory(self) -> Callable[[], asyncio.BaseProtocol]:
-        assert self._runner.server is not None, "start() comes first"
-        return self._connections.factory(self._runner.server)
-
-    async def shut_down(self) -> None:
-        await self._runner.cleanup()
+        super().__init__(app)
 
     async def _describe(self, request: web.Request) -> web.Response:
         return _json_response(200, document(ROUTES, bool(self.desk.hub.settings.listen.token)))

@@ -2,6 +2,8 @@
 
 import asyncio
 from collections.abc import Callable
+from contextlib import closing
+from socket import socket
 
 import structlog
 from aiohttp import web
@@ -14,6 +16,8 @@ MAX_LONG_POLLS = 128  # fewer, so that they leave room for other requests
 MAX_HEADERS = 64
 MAX_LINE_BYTES = 8_190
 IDLE_LIMIT_S = 3_600
+
+_SHUTDOWN_WAIT_S = 1.0
 
 _log = structlog.get_logger()
 
@@ -80,3 +84,31 @@ class Connections:
         _log.warning("connection dropped", why=why)
         if connection.transport is not None:
             connection.transport.abort()
+
+
+class Site:
+    """Serves an application within the limits on connections."""
+
+    def __init__(self, app: web.Application) -> None:
+        self._connections = Connections()
+        app.middlewares.append(self._connections.watch)
+        self._runner = web.AppRunner(app, shutdown_timeout=_SHUTDOWN_WAIT_S)
+
+    async def start(self) -> None:
+        await self._runner.setup()
+
+    def protocol_factory(self) -> Callable[[], asyncio.BaseProtocol]:
+        assert self._runner.server is not None, "start() comes first"
+        return self._connections.factory(self._runner.server)
+
+    async def serve_forever(self, listener: socket) -> None:
+        await self.start()
+        try:
+            loop = asyncio.get_running_loop()
+            with closing(await loop.create_server(self.protocol_factory(), sock=listener)):
+                await loop.create_future()
+        finally:
+            await self.shut_down()
+
+    async def shut_down(self) -> None:
+        await self._runner.cleanup()

@@ -2,13 +2,15 @@
 
 import json
 import zipfile
+from contextlib import ExitStack, suppress
+from socket import create_connection
 from urllib.error import HTTPError
 from urllib.request import Request, urlopen
 
 import pytest
 from hatchling.builders.wheel import WheelBuilder
 
-from tests.support.server import CALL, ROOT, SETTINGS, run_cli
+from tests.support.server import CALL, ROOT, SETTINGS, TIMEOUT_S, run_cli
 
 STATIC = ROOT / "gateways/console/static"
 MARKET = "underlyings,chain,strategies,depth,chart,tape,orders,openings,auctions"
@@ -130,3 +132,12 @@ def test_a_folder_that_is_no_run_or_a_busy_port_is_named(serve, tmp_path):
     server = serve()
     result = run_cli("console", server.data_dir, "--port", server.ports["control"])
     assert result.returncode == 1 and "change --port" in result.stderr
+
+
+def test_idle_connections_to_a_recording_make_way(serve, recorded):
+    address = ("127.0.0.1", recorded(serve().data_dir))
+    with ExitStack() as stack:
+        links = [stack.enter_context(create_connection(address, TIMEOUT_S)) for _ in range(257)]
+        with suppress(ConnectionResetError):
+            assert links[0].recv(1) == b""
+        assert screen(address[1], "panels=")
