@@ -9,6 +9,7 @@ import pytest
 
 from tests.boe.wire import Client
 from tests.pitch.handler import Stream
+from tests.support.fix_client import SERIES, utc_now
 from tests.support.server import CALL, PUT, TIMEOUT_S
 
 WEBSOCKET = (
@@ -156,3 +157,15 @@ def test_away_venues_faults_and_legs(server):
         assert refusal(server, "POST", "/api/faults", fault | {"session": "ALGO"}).startswith("400")
     legs = [{"symbol": PUT, "side": "buy", "ratio": 1}] * 13
     assert "12" in refusal(server, "POST", "/api/strategies", {"legs": legs})
+
+
+def test_orders_faster_than_the_rate_limit(server):
+    fix, count = server.fix(), 12_000
+    fix.logon()
+    order = {60: utc_now(), **SERIES, 54: 1, 38: 1, 40: 2, 44: "0.05", 47: "F", 77: "O"}
+    fix.send_raw(b"".join(fix.encode("D", {11: number, **order}) for number in range(count)))
+    answers = b""
+    while b"58=K: over 5000 messages in a second" not in answers:
+        assert answers.count(b"\x0135=8\x01") < count
+        answers += fix.socket.recv(1 << 20)
+    assert answers.partition(b"58=K:")[0].count(b"\x01150=0\x01") >= 5_000
