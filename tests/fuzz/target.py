@@ -5,7 +5,10 @@ from importlib import import_module
 from random import Random
 from typing import NamedTuple
 
-NAMES = ("fix", "boe", "feed", "journal", "log", "capture", "settings", "suite")
+NAMES = (
+    "fix", "fix_codec", "boe", "boe_codec", "feed", "journal", "log", "capture",
+    "settings", "suite",
+)  # fmt: skip
 
 
 class Target(NamedTuple):
