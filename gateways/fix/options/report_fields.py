@@ -61,9 +61,11 @@ def series_fields(symbol: str) -> str:
     if series is None:
         return join_fields({55: symbol})
     root, day, right, strike = series
-    month, is_call = f"{day:%Y%m}", "1" if right == "call" else "0"
     strike_text = format_price(strike).rstrip("0").removesuffix(".")
-    return join_fields({55: root, 200: month, 205: day.day, 201: is_call, 202: strike_text})
+    return (
+        f"55={root}\x01200={day.year * 100 + day.month}\x01205={day.day}\x01"
+        f"201={int(right == 'call')}\x01202={strike_text}\x01"
+    )
 
 
 @lru_cache(maxsize=4_096)
