@@ -3,6 +3,7 @@
 The checkout itself is never compiled: there, a compiled module would hide edits to its source.
 """
 
+import compileall
 import hashlib
 import os
 import re
@@ -45,6 +46,8 @@ def main(folder: Path) -> None:
         os.chdir(folder)
         _compile()
         stamp.write_text(digest)
+    for package in _PACKAGES:  # as an install would, or each start would do it again
+        compileall.compile_dir(folder / package, quiet=2)
 
 
 def _digest() -> str:
