@@ -48,8 +48,8 @@ def console(
                 write_ready_file(ready_file, {"control": port}, journal.path.parent)
             where = f"http://{_HOST}:{port}/"
             print(printable(f"{directory} is at {where} until Ctrl-C."), flush=True)
-            asyncio.run(Site(app).serve_forever(listener))
-        except KeyboardInterrupt:
+            asyncio.run(Site(app).serve_until_signalled(listener))
+        except KeyboardInterrupt:  # before the loop took over the signals
             pass
         finally:
             if ready_file:

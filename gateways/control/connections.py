@@ -1,6 +1,7 @@
 """A limit on the control port's connections, and on the requests that wait there."""
 
 import asyncio
+import signal
 from collections.abc import Callable
 from contextlib import closing
 from socket import socket
@@ -80,7 +81,7 @@ class Connections:
 
     def _drop(self, connection: web.RequestHandler) -> None:
         del self._open[connection]
-        why = f"the control port has its limit of {MAX_CONNECTIONS} connections"
+        why = f"this port has its limit of {MAX_CONNECTIONS} connections"
         _log.warning("connection dropped", why=why)
         if connection.transport is not None:
             connection.transport.abort()
@@ -101,14 +102,14 @@ class Site:
         assert self._runner.server is not None, "start() comes first"
         return self._connections.factory(self._runner.server)
 
-    async def serve_forever(self, listener: socket) -> None:
+    async def serve_until_signalled(self, listener: socket) -> None:
+        loop, stop = asyncio.get_running_loop(), asyncio.Event()
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, lambda *_: stop.is_set() or loop.call_soon_threadsafe(stop.set))
         await self.start()
-        try:
-            loop = asyncio.get_running_loop()
-            with closing(await loop.create_server(self.protocol_factory(), sock=listener)):
-                await loop.create_future()
-        finally:
-            await self.shut_down()
+        with closing(await loop.create_server(self.protocol_factory(), sock=listener)):
+            await stop.wait()
+        await self.shut_down()
 
     async def shut_down(self) -> None:
         await self._runner.cleanup()
