@@ -1,1 +1,1 @@
-"""Compiles the order path with mypyc. docs/performance.md says when, and what it gains."""
+"""Compiles the order path with mypyc. See docs/compiling.md."""

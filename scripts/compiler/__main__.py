@@ -9,7 +9,10 @@ import os
 import re
 import shutil
 import sys
+from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
+
+from filelock import FileLock
 
 _HERE = Path(__file__).resolve().parent
 _ROOT = _HERE.parents[1]
@@ -26,26 +29,17 @@ _STAMP = "compiled-from"  # holds a digest once the folder is compiled
 def main(folder: Path) -> None:
     stamp, digest = folder / _STAMP, _digest()
     if folder.exists() and not stamp.exists():
-        sys.exit(f"{folder} is in the way: give a new folder, or one that this command made")
+        sys.exit(f"{folder} is not a compiled copy: delete it, or move it away")
     is_current = stamp.exists() and stamp.read_text() == digest
-    if is_current:
-        for source in folder.rglob("*.py"):  # tests that have since been deleted
-            source.unlink()
-    else:
-        shutil.rmtree(folder, ignore_errors=True)
-        folder.mkdir(parents=True)
-        stamp.write_text("")
-    for name in (*_PACKAGES, *_ALSO_COPIED):
-        if (source := _ROOT / name).is_dir():
-            caches = shutil.ignore_patterns("__pycache__")
-            shutil.copytree(source, folder / name, ignore=caches, dirs_exist_ok=True)
-        elif source.exists():
-            shutil.copy(source, folder)
+    folder.mkdir(exist_ok=True)
+    stamp.write_text("")
+    _empty(folder, but=(_STAMP, EXTENSION_SUFFIXES[0]) if is_current else (_STAMP,))
+    _copy_to(folder)
     if not is_current:
         print("Compiling the order path, which takes a minute or two ...", file=sys.stderr)
         os.chdir(folder)
         _compile()
-        stamp.write_text(digest)
+    stamp.write_text(digest)
     for package in _PACKAGES:  # as an install would, or each start would do it again
         compileall.compile_dir(folder / package, quiet=2)
 
@@ -54,8 +48,26 @@ def _digest() -> str:
     digest = hashlib.sha256(sys.version.encode())
     sources = [source for package in _PACKAGES for source in (_ROOT / package).rglob("*.py")]
     for source in sorted([*sources, *_HERE.glob("*.*"), _ROOT / "pyproject.toml"]):
-        digest.update(source.read_bytes())
+        if source.is_file():  # not an editor's dangling link
+            digest.update(source.read_bytes())
     return digest.hexdigest()
+
+
+def _empty(folder: Path, but: tuple[str, ...]) -> None:
+    """Of all files whose names do not end so."""
+    for parent, _, names in os.walk(folder):
+        for name in names:
+            if not name.endswith(but):
+                Path(parent, name).unlink()
+
+
+def _copy_to(folder: Path) -> None:
+    litter = shutil.ignore_patterns("__pycache__", ".#*")
+    for name in (*_PACKAGES, *_ALSO_COPIED):
+        if (source := _ROOT / name).is_dir():
+            shutil.copytree(source, folder / name, ignore=litter, dirs_exist_ok=True)
+        elif source.exists():
+            shutil.copy(source, folder)
 
 
 def _compile() -> None:
@@ -95,4 +107,7 @@ def _keep_classes_ordinary(module: Path) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]).resolve())
+    copy = Path(sys.argv[1]).resolve()
+    copy.parent.mkdir(parents=True, exist_ok=True)
+    with FileLock(f"{copy}.lock"):
+        main(copy)
