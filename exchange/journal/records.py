@@ -28,7 +28,7 @@ class Traffic(Record):
 
 
 class Batch(Record):
-    """Everything that one read from a socket caused. It is stored whole or not at all."""
+    """Everything that some messages, read together, caused. It is stored whole or not at all."""
 
     wall_ns: int
     steps: list[Step]

@@ -1,8 +1,8 @@
 """Where the gateways meet the exchange: submit commands, then commit.
 
 `submit` runs a command and lets each gateway prepare its reports. `commit` journals all that has
-been submitted, with those reports, and only then lets bytes out. Gateways commit once per read
-from a socket, which is where most of the throughput comes from.
+been submitted, with those reports, and only then lets bytes out. Gateways commit once for all
+that a link hands them at a time, which is where most of the throughput comes from.
 """
 
 import asyncio

@@ -72,6 +72,7 @@ class Link(asyncio.Protocol):
         self._loop = asyncio.get_running_loop()
         self._queue: deque[list[bytes] | Replay] = deque()  # a replay, and all that is behind it
         self._queued_bytes = 0
+        self._burst_bytes = 0  # of the largest write that may not have left yet
         self._is_paused = False
         self._next_turn: asyncio.Handle | None = None
         self._deadline: asyncio.TimerHandle | None = None
@@ -205,11 +206,13 @@ class Link(asyncio.Protocol):
             self._transport.resume_reading()
 
     def _has_room(self) -> bool:
-        """Judged before a write, so that one large burst does not drop a client that keeps up."""
+        """One write is left out, so that a large burst does not drop a client that keeps up."""
         if self._transport.is_closing():
             return False
-        waiting = self._queued_bytes + self._delayed.size
-        if self._transport.get_write_buffer_size() + waiting > MAX_BACKLOG_BYTES:
+        unsent = self._transport.get_write_buffer_size()
+        self._burst_bytes = min(self._burst_bytes, unsent)
+        waiting = unsent - self._burst_bytes + self._queued_bytes + self._delayed.size
+        if waiting > MAX_BACKLOG_BYTES:
             self.drop(f"the client is not reading: over {MAX_BACKLOG_BYTES:,} bytes are waiting")
             return False
         return True
@@ -219,6 +222,7 @@ class Link(asyncio.Protocol):
             return
         if messages and not self._transport.is_closing():
             self._transport.write(data := b"".join(messages))
+            self._burst_bytes = max(self._burst_bytes, len(data))
             if self.tap is not None:
                 self.tap.add("out", messages, len(data))
             self.wrote(messages)

@@ -7,6 +7,7 @@ import pytest
 from exchange.model.commands import NewOrder
 from exchange.model.orders import Instructions, Order
 from tests.fix.wire import field, in_one_write
+from tests.support.fix_client import utc_now
 
 FIRM = Instructions("ALGO", "F", open_close="open")
 
@@ -146,3 +147,13 @@ def test_a_client_that_stops_reading_is_dropped_and_loses_nothing(small_backlog,
     assert again.logon()[34] == "4003"
     again.send("2", {7: 3, 16: 4_002})
     assert len(read_until(again, b"\x0135=0\x01")) == 4_000 + 1
+
+
+def test_one_burst_beyond_the_backlog_cap_drops_nobody(small_backlog, exchange):
+    count = 3_000
+    enter(exchange, [f"A{n}" for n in range(count)])
+    algo = exchange.logged_on()
+    narrow(exchange, algo)
+    algo.send("F", {11: "ALL", 60: utc_now(), 7700: "FM"})
+    algo.socket.recv(1, socket.MSG_PEEK)
+    assert [report[150] for report in algo.drain()] == ["4"] * count
