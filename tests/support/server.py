@@ -5,9 +5,11 @@ import json
 import os
 import re
 import signal
+import socket
 import subprocess
 import sys
 import time
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from tests.support.fix_client import FixClient
@@ -78,6 +80,7 @@ class Server:
         self.process = None
         self._folder = folder
         self._clients = []
+        self._reserved = ExitStack()
 
     @property
     def stdout(self):
@@ -106,11 +109,23 @@ class Server:
             assert time.monotonic() < deadline, f"the server never got ready:\n{self.stderr}"
             time.sleep(0.01)
         self.ports = json.loads(self.ready_file.read_text())["ports"]
+        self._reserved.close()
 
     def stop(self, signal_number=signal.SIGTERM):
         """Returns the exit code."""
         self.process.send_signal(signal_number)
-        return self.process.wait(TIMEOUT_S)
+        code = self.process.wait(TIMEOUT_S)
+        self._reserve_ports()
+        return code
+
+    def _reserve_ports(self):
+        """Or another test might be given one before a restart. On Linux, a server can still listen
+        on a port to which a socket is merely bound."""
+        for port in self.ports.values() if sys.platform == "linux" else ():
+            holder = self._reserved.enter_context(socket.socket())
+            holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            with suppress(OSError):
+                holder.bind(("127.0.0.1", port))
 
     def kill(self):
         self.stop(signal.SIGKILL)
@@ -126,6 +141,7 @@ class Server:
             client.close()
         if self.process:
             self.kill()
+        self._reserved.close()
 
     def fix(self, comp_id="ALGO", sub_id="0001", **options):
         """A connected client that has not logged on yet."""
