@@ -86,10 +86,10 @@ def _compile() -> None:
     extensions = mypycify(
         [*_MYPY_FLAGS, *modules], opt_level="2", debug_level="0", separate=libraries
     )
-    slots = ["-include", str(_HERE / "slots.h"), "-Wno-error"]
+    flags = ["-Wno-error", *(f"-include{header}" for header in sorted(_HERE.glob("*.h")))]
     for extension in extensions:
         if extension.name.endswith("__mypyc"):  # the others only import these
-            extension.extra_compile_args = [*extension.extra_compile_args, *slots]
+            extension.extra_compile_args = [*extension.extra_compile_args, *flags]
     distribution = Distribution({"ext_modules": extensions})
     distribution.get_option_dict("build_ext").update(inplace=("", True), parallel=("", True))
     distribution.run_command("build_ext")
