@@ -126,7 +126,8 @@ class OptionsShard(SimpleShard):
     def settle(self, symbol: str) -> None:
         book = self.books.get(symbol)
         if book is None:
-            self._unsettled[symbol] = None
+            if symbol not in self.series:  # a series may have no book yet
+                self._unsettled[symbol] = None
         else:
             super().settle(symbol)
             if book.strategies:

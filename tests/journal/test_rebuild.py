@@ -4,12 +4,12 @@ import pytest
 
 from exchange.journal.follower import Follower
 from exchange.model.commands import NewOrder
-from exchange.model.events import Filled
+from exchange.model.events import Cancelled, Filled
 from exchange.venue import Venue
 from tests.equities.test_random_flow import Flow as StockFlow
 from tests.journal.flows import strategies
 from tests.options.test_random_days import play
-from tests.support.complex_market import LOW, MID, spread
+from tests.support.complex_market import LOW, MID, ComplexMarket, spread
 from tests.support.market import CALL, Market, allocation, cancels, of_type
 
 
@@ -97,3 +97,11 @@ def test_a_series_that_has_waited_since_the_run_began_goes_on_waiting():
     venue, events = rebuilt(market.venue, market.steps)
     assert (venue.view(CALL).status, of_type(events, Filled)) == ("queuing", [])
     assert picture(venue) == picture(market.venue)
+
+
+def test_an_auction_in_a_series_that_never_had_a_book_is_cancelled():
+    market = ComplexMarket()
+    market.cross(50, "1.00", symbol=LOW)
+    assert any(market.venue.auctions())
+    again, events = rebuilt(market.venue, market.steps)
+    assert len(of_type(events, Cancelled)) == 2 and not any(again.live_orders())
