@@ -3,6 +3,7 @@
 import signal
 import subprocess
 import sys
+from functools import partial
 
 from tests.pitch.handler import Book
 from tests.support.server import CALL, ROOT, SETTINGS
@@ -27,7 +28,10 @@ def test_it_joins_the_market_follows_it_and_hears_of_its_fills(serve, connect):
     ports = f"--boe-port {server.ports['options_boe']} --feed-port {server.ports['options_feed']}"
     script = ROOT / "docs/examples/market_maker.py"
     command = [sys.executable, "-I", script, "--symbol", CALL, *ports.split()]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as maker:
+    # A shell's background job ignores SIGINT, and so would its children.
+    hear_ctrl_c = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    options = {"stdout": subprocess.PIPE, "text": True, "preexec_fn": hear_ctrl_c}
+    with subprocess.Popen(command, **options) as maker:
         try:
             wait_for([(10_000, 15)], [(12_000, 15)])
             server.quote("DPMA", "0.90", 10, "1.30", 10)
