@@ -40,7 +40,7 @@ def package_and_legs(event: Filled, package: Fields, listing: Listing) -> Iterat
     unreported = {symbol: ratio * event.qty for symbol, ratio in ratios.items()}
     for fill in event.legs:
         # An auction that the close ends trades in the very step that delists an expiring leg.
-        series = listing.find(fill.symbol) or listing.expired.get(fill.symbol)
+        series = listing.find_even_expired(fill.symbol)
         ratio = ratios[fill.symbol]
         unreported[fill.symbol] -= fill.qty
         short = order.how.short if fill.is_stock else None

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any, Literal, Protocol
 
-from exchange.model.ids import base36, format_order_id
+from exchange.model.ids import format_exec_id, format_order_id
 from exchange.model.instruments import Market
 from exchange.model.prices import format_price
 from gateways.boe import codec as boe
@@ -137,7 +137,7 @@ def _spell_boe_value(name: str, value: Any) -> Any:
         return list(map(_spell_boe, value))
     kind = BOE_FIELDS[name].kind if name in BOE_FIELDS else None
     if kind == "id":
-        return base36(value, 9) if "Exec" in name else format_order_id(value)
+        return format_exec_id(value) if "Exec" in name else format_order_id(value)
     return format_price(value) if kind == "price" else value
 
 

@@ -13,6 +13,7 @@ from typing import Final
 
 from msgspec import Struct
 
+from gateways.fix.checksum import TRAILER_BYTES
 from gateways.fix.dialect import BEGIN_STRING, HEADER, LOGON, Dialect, Group, Layout, tag_of
 from gateways.fix.fields import DATA_AFTER
 from gateways.fix.groups import Entry, GroupPlaces, tags_within
@@ -153,7 +154,7 @@ _cached_shape = lru_cache(maxsize=1_024)(Shape)
 
 def parse(dialect: Dialect, raw: bytes) -> Message:
     """Reads any frame whose length and checksum are right. ValueError if it is garbled."""
-    tags, values, problem = _split(raw[: -len("10=000\x01")].decode("latin-1"))
+    tags, values, problem = _split(raw[:-TRAILER_BYTES].decode("latin-1"))
     if tags[2:3] != ["35"]:
         raise ValueError("MsgType (35) is not the third field")
     find_shape = _cached_shape if len(raw) <= MAX_CACHED_BYTES else Shape
